@@ -1,0 +1,9 @@
+//! The library's verbs. Each joins the layers below it, and holds no algorithm of its own.
+
+pub mod detect;
+pub mod files;
+pub mod pack;
+#[cfg(feature = "picture")]
+pub mod picture;
+pub mod quotient;
+pub mod unpack;

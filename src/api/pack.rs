@@ -1,0 +1,114 @@
+//! `pack`: find pieces, encode them, and prove the result by decoding it.
+
+use rayon::prelude::*;
+
+use super::quotient::regular_action;
+use super::unpack::Info;
+use crate::codec::{Encoded, Job, decode};
+use crate::error::{Error, ErrorKind, Result};
+use crate::mesh::{Mesh, Welded, compare};
+use crate::options::Options;
+use crate::symmetry::{Plan, plans};
+
+/// Meshes of up to this many cells are encoded with several plans, and the smallest result is kept.
+const MOST_CELLS_FOR_ALTERNATIVES: usize = 5000;
+
+/// A `.cog` in memory, which has been decoded and compared with its mesh.
+#[derive(Clone, Debug)]
+pub struct Packed {
+    bytes: Vec<u8>,
+    info: Info,
+    largest_error: f64,
+}
+
+impl Packed {
+    /// The contents of the `.cog`.
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    /// Takes the contents of the `.cog`.
+    pub fn into_bytes(self) -> Vec<u8> {
+        self.bytes
+    }
+
+    /// What the file holds.
+    pub fn info(&self) -> &Info {
+        &self.info
+    }
+
+    /// The farthest that any vertex has moved, in the model's units.
+    pub fn largest_error(&self) -> f64 {
+        self.largest_error
+    }
+}
+
+/// Compresses a mesh. The result is never larger than with [`Options::symmetry`] off.
+///
+/// ```
+/// # let mesh = meshcog::Mesh::from_triangles(&[[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 0.31416, 0.0]], &[[0, 1, 2]])?;
+/// let packed = meshcog::pack(&mesh, &meshcog::Options::default().max_error(0.01))?;
+/// assert!(packed.largest_error() <= 0.01);
+/// # Ok::<(), meshcog::Error>(())
+/// ```
+///
+/// # Errors
+/// If a bound is negative or not finite, the mesh is past the [`Limits`](crate::Limits), the work is
+/// cancelled, or the check by decoding fails.
+pub fn pack(mesh: &Mesh, options: &Options) -> Result<Packed> {
+    options.validate()?;
+    mesh.check_limits(&options.limits)?;
+    let subdivisions = if options.subdivide { regular_action(mesh, options)?.subdivisions } else { 0 };
+    let mesh = &*mesh.subdivided(subdivisions, &options.limits)?;
+    let welded = Welded::new(mesh);
+    let job = Job::new(mesh, &welded, subdivisions, options);
+    let alternatives = welded.shape.cells.len() <= MOST_CELLS_FOR_ALTERNATIVES;
+    let plans =
+        if options.ignore_symmetry { Vec::new() } else { plans(&welded.shape, job.prices(), alternatives, options)? };
+
+    let encoded: Vec<_> = plans.into_par_iter().map(|plan| unless_cancelled(job.encode(&plan, usize::MAX))).collect();
+    let best = encoded
+        .into_iter()
+        .collect::<Result<Vec<_>>>()?
+        .into_iter()
+        .flatten()
+        .flatten()
+        .min_by_key(|encoded| encoded.bytes.len());
+    // The plain encoding gives up as soon as it is larger, which is early where symmetry pays.
+    let to_beat = best.as_ref().map_or(usize::MAX, |best| best.bytes.len() - 1);
+    let plain = |most| job.encode(&Plan::default(), most);
+    let (symmetric, smaller) =
+        rayon::join(|| best.map(|best| unless_cancelled(check(mesh, best, options))), || plain(to_beat));
+    match (smaller?, symmetric.transpose()?.flatten()) {
+        (Some(plain), _) => check(mesh, plain, options),
+        (None, Some(symmetric)) => Ok(symmetric),
+        (None, None) => {
+            check(mesh, plain(usize::MAX)?.ok_or_else(|| Error::mismatch("the mesh could not be encoded"))?, options)
+        }
+    }
+}
+
+/// Symmetry may cost bytes but never correctness, so a plan that fails is dropped for the plain encoding.
+fn unless_cancelled<T>(result: Result<T>) -> Result<Option<T>> {
+    match result {
+        Err(error) if error.kind() == ErrorKind::Cancelled => Err(error),
+        result => {
+            debug_assert!(
+                result.as_ref().err().is_none_or(|error| error.kind() == ErrorKind::Limit),
+                "{:?}",
+                result.err()
+            );
+            Ok(result.ok())
+        }
+    }
+}
+
+fn check(mesh: &Mesh, Encoded { bytes, map }: Encoded, options: &Options) -> Result<Packed> {
+    let failed = |error: Error| match error.kind() {
+        ErrorKind::Cancelled | ErrorKind::Limit => error,
+        _ => Error::mismatch(format!("the packed mesh failed its check, which is a fault in meshcog: {error}")),
+    };
+    let decoded = decode(&bytes, options).map_err(failed)?;
+    let largest_error = compare(mesh, &decoded.mesh, &map, &decoded.bounds).map_err(failed)?;
+    Ok(Packed { info: Info::new(&decoded, bytes.len()), bytes, largest_error })
+}

@@ -1,0 +1,31 @@
+//! `picture`: a mesh and its symmetry as a PNG.
+
+use super::detect::all_that_repeats;
+use crate::codec::{Job, posed_surface};
+use crate::error::{Error, Result};
+use crate::mesh::{Mesh, Welded};
+use crate::options::Options;
+
+/// Draws a mesh as a PNG of 1,000 by 800 pixels, with the parts that [`detect`](crate::detect) finds.
+///
+/// Lifts are orange, their images blue or green, and what does not repeat is grey. The axes and
+/// mirrors of the largest parts are drawn too.
+///
+/// # Errors
+/// As for [`detect`](crate::detect).
+pub fn picture(mesh: &Mesh, options: &Options) -> Result<Vec<u8>> {
+    options.validate()?;
+    let bare = Mesh { positions: mesh.positions.clone(), cells: mesh.cells.clone(), ..Mesh::default() };
+    let welded = Welded::new(&bare);
+    let job = Job::new(&bare, &welded, 0, options);
+    let encoded = job.encode(&all_that_repeats(&job, &welded, options)?, usize::MAX)?;
+    picture_of_cog(&encoded.ok_or_else(|| Error::mismatch("the mesh could not be encoded"))?.bytes, options)
+}
+
+/// Like [`picture`], for a `.cog`: the lifts are those that it stores.
+///
+/// # Errors
+/// As for [`unpack`](crate::unpack).
+pub fn picture_of_cog(cog: &[u8], options: &Options) -> Result<Vec<u8>> {
+    crate::picture::draw(&posed_surface(cog, options)?)
+}

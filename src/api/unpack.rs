@@ -1,0 +1,125 @@
+//! `unpack`, `info` and `verify`: what can be done with a `.cog`.
+
+use std::path::Path;
+
+use super::files::read_file;
+use crate::codec::{Decoded, PieceRecord, SIGNATURE, VERSION, decode};
+use crate::error::Result;
+use crate::mesh::{Bounds, Counts, Format, Mesh, compare, pair_up};
+use crate::options::Options;
+use crate::symmetry::PartSummary;
+
+/// What a `.cog` holds.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Info {
+    /// The size of the file.
+    pub bytes: usize,
+    /// The version of the `.cog` format.
+    pub version: u32,
+    /// The format that the mesh was packed from.
+    pub format: Format,
+    /// The numbers of vertices and cells.
+    pub counts: Counts,
+    /// What the mesh has besides; see [`Mesh::attribute_names`].
+    pub attributes: Vec<String>,
+    /// How far the mesh may be from its original.
+    pub bounds: Bounds,
+    /// How often the original was subdivided before it was packed.
+    pub subdivisions: u32,
+    /// The pieces, those with the most vertices first.
+    pub parts: Vec<PartSummary>,
+    /// The number of distinct positions.
+    pub welded_vertices: usize,
+    /// How many positions the file holds.
+    pub stored_vertices: usize,
+    /// Where the bytes go. The sizes add up to `bytes`.
+    pub streams: Vec<StreamSize>,
+}
+
+/// The bytes that one kind of data takes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct StreamSize {
+    /// What the bytes hold, such as `connectivity` or `normals`.
+    pub name: &'static str,
+    /// How many there are.
+    pub bytes: usize,
+}
+
+impl Info {
+    pub(super) fn new(decoded: &Decoded, bytes: usize) -> Self {
+        let part = |piece: &PieceRecord| {
+            PartSummary::new(&piece.symmetry, piece.motions.len(), piece.points, piece.lift_positions.len())
+        };
+        let mut parts: Vec<PartSummary> = decoded.pieces.iter().map(part).collect();
+        parts.sort_by_key(|part| std::cmp::Reverse(part.vertices));
+        Self {
+            bytes,
+            version: VERSION.into(),
+            format: decoded.mesh.format(),
+            counts: decoded.mesh.counts(),
+            attributes: decoded.mesh.attribute_names(),
+            bounds: decoded.bounds,
+            subdivisions: decoded.subdivisions,
+            parts,
+            welded_vertices: decoded.points,
+            stored_vertices: decoded.stored_points,
+            streams: decoded.sizes.iter().map(|&(name, bytes)| StreamSize { name, bytes }).collect(),
+        }
+    }
+}
+
+/// Whether bytes start like a `.cog`. The first three are enough.
+pub fn is_cog(bytes: &[u8]) -> bool {
+    bytes.starts_with(&SIGNATURE)
+}
+
+/// Rebuilds the mesh in a `.cog`. Of the options, only the limits and the progress callback count.
+///
+/// # Errors
+/// If the bytes are damaged, need a newer meshcog, or hold a mesh past the [`Limits`](crate::Limits).
+pub fn unpack(cog: &[u8], options: &Options) -> Result<Mesh> {
+    Ok(decode(cog, options)?.mesh)
+}
+
+/// Like [`unpack`], from a file.
+///
+/// # Errors
+/// As for [`unpack`], or if the file cannot be read.
+pub fn unpack_file(path: impl AsRef<Path>, options: &Options) -> Result<Mesh> {
+    let path = path.as_ref();
+    let mesh = unpack(&read_file(path, options)?, options).map_err(|error| error.in_file(path))?;
+    Ok(Mesh { folder: path.parent().map(Path::to_owned), ..mesh })
+}
+
+/// Describes a `.cog`. It decodes the whole file, and so also shows that the file is sound.
+///
+/// # Errors
+/// As for [`unpack`].
+pub fn info(cog: &[u8], options: &Options) -> Result<Info> {
+    Ok(Info::new(&decode(cog, options)?, cog.len()))
+}
+
+/// The result of a successful [`verify`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Verified {
+    /// What the `.cog` holds, with the bounds that were checked.
+    pub info: Info,
+    /// The farthest that a vertex is from the one that it was paired with.
+    pub largest_error: f64,
+}
+
+/// Checks that a `.cog` holds `original` within the bounds that it states. Vertices and cells are paired
+/// from the two meshes alone, with no help from the encoder.
+///
+/// # Errors
+/// Of kind [`Mismatch`](crate::ErrorKind::Mismatch), saying what differs; or as for [`unpack`].
+pub fn verify(original: &Mesh, cog: &[u8], options: &Options) -> Result<Verified> {
+    let decoded = decode(cog, options)?;
+    let original = &*original.subdivided(decoded.subdivisions, &options.limits)?;
+    let map = pair_up(original, &decoded.mesh, &decoded.bounds)?;
+    let largest_error = compare(original, &decoded.mesh, &map, &decoded.bounds)?;
+    Ok(Verified { info: Info::new(&decoded, cog.len()), largest_error })
+}

@@ -1,0 +1,32 @@
+//! The `meshcog` command: arguments, files, progress and messages. It calls only the public API.
+
+mod arguments;
+mod batch;
+mod commands;
+mod console;
+mod failure;
+mod places;
+mod reports;
+mod tasks;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use arguments::Arguments;
+use console::Console;
+use failure::Failure;
+
+fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let console = Console::new(&arguments.common);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(arguments.common.threads.into()).build();
+    let result = pool.map_err(|error| Failure::Other(format!("cannot start threads: {error}")));
+    match result.and_then(|pool| commands::run(&arguments, &console, &pool)) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => {
+            console.fail(&failure);
+            failure.status()
+        }
+    }
+}

@@ -1,0 +1,306 @@
+//! Each command's result, as text and as JSON. The JSON fields are part of the stable interface.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use meshcog::{Bounds, Counts, Detection, Info, Mesh, Packed, PartSummary, PlacedGroup, Quotient, Verified};
+use serde_json::{Value, json};
+
+use crate::console::{Report, escaped, shown};
+
+/// The most lines of axes or parts in a text report. JSON lists them all.
+const MOST_LINES: usize = 12;
+
+pub fn counted(count: usize, one: &str, many: &str) -> String {
+    format!("{count} {}", if count == 1 { one } else { many })
+}
+
+pub fn size(bytes: u64) -> String {
+    match bytes {
+        ..10_000 => format!("{bytes} B"),
+        10_000..1_000_000 => format!("{:.1} kB", bytes as f64 / 1e3),
+        _ => format!("{:.2} MB", bytes as f64 / 1e6),
+    }
+}
+
+fn distance(value: f64) -> String {
+    if value == 0.0 { "0".into() } else { format!("{value:.2e}") }
+}
+
+fn vector(components: [f64; 3]) -> String {
+    let largest = components.iter().fold(1e-30, |largest: f64, x| largest.max(x.abs()));
+    let decimals = (5.0 - largest.log10().floor()).clamp(3.0, 12.0) as usize;
+    let text = |x: f64| format!("{x:.decimals$}").parse().map_or(x, |rounded: f64| rounded + 0.0).to_string();
+    format!("({})", components.map(text).join(", "))
+}
+
+fn share(stored: usize, all: usize) -> f64 {
+    if all == 0 { 1.0 } else { stored as f64 / all as f64 }
+}
+
+fn lines(rows: &[(&str, String)]) -> String {
+    rows.iter()
+        .map(|(name, value)| format!("{name:14}{}", value.replace('\n', &format!("\n{:14}", ""))))
+        .collect::<Vec<_>>()
+        .join("\n")
+}
+
+fn at_most(mut items: Vec<String>) -> String {
+    if items.len() > MOST_LINES {
+        let more = format!("and {} more", items.len() - MOST_LINES + 1);
+        items.splice(MOST_LINES - 1.., [more]);
+    }
+    if items.is_empty() { "none".into() } else { items.join("\n") }
+}
+
+fn group_json(group: &PlacedGroup) -> Value {
+    let axes: Vec<Value> =
+        group.axes.iter().map(|axis| json!({"direction": axis.direction, "order": axis.order})).collect();
+    json!({"name": group.name, "order": group.order, "centre": group.centre, "axes": axes, "mirrors": group.mirrors})
+}
+
+fn parts_json(parts: &[PartSummary]) -> Value {
+    let part = |part: &PartSummary| json!({"group": group_json(&part.group), "copies": part.copies, "vertices": part.vertices, "stored_vertices": part.stored_vertices});
+    parts.iter().map(part).collect()
+}
+
+fn parts_text(parts: &[PartSummary]) -> String {
+    let part = |part: &PartSummary| {
+        let copies = counted(part.copies, "copy", "copies");
+        format!(
+            "{} (order {}), {copies}: {} of {} vertices stored",
+            part.group.name, part.group.order, part.stored_vertices, part.vertices
+        )
+    };
+    at_most(parts.iter().map(part).collect())
+}
+
+fn stored_text(stored: usize, all: usize) -> String {
+    format!("{stored} of {all} welded vertices ({:.1}%)", 100.0 * share(stored, all))
+}
+
+fn counts_json(counts: Counts) -> Value {
+    json!({"vertices": counts.vertices, "faces": counts.faces, "lines": counts.lines, "points": counts.points})
+}
+
+fn counts_text(counts: Counts) -> String {
+    let others =
+        [(counts.lines, "line", "lines"), (counts.points, "point", "points")].into_iter().filter(|other| other.0 > 0);
+    let all = [(counts.vertices, "vertex", "vertices"), (counts.faces, "face", "faces")].into_iter().chain(others);
+    all.map(|(count, one, many)| counted(count, one, many)).collect::<Vec<_>>().join(", ")
+}
+
+fn bounds_text(bounds: &Bounds) -> String {
+    let named = [
+        ("positions", bounds.max_error, ""),
+        ("UVs", bounds.uv_error, ""),
+        ("normals", bounds.normal_error, " degrees"),
+    ];
+    let inexact: Vec<String> = named
+        .iter()
+        .filter(|bound| bound.1 > 0.0)
+        .map(|(name, bound, unit)| format!("{name} within {bound}{unit}"))
+        .collect();
+    if inexact.is_empty() { "exact".into() } else { inexact.join(", ") }
+}
+
+fn numbering_text(bounds: &Bounds) -> &'static str {
+    if bounds.keeps_order { "order kept" } else { "renumbered" }
+}
+
+pub fn info(info: &Info) -> Report {
+    let Info { bounds, .. } = info;
+    let stream = |stream: &meshcog::StreamSize| {
+        format!("{:13}{:>9} B {:5.1}%", stream.name, stream.bytes, 100.0 * share(stream.bytes, info.bytes))
+    };
+    let mut rows = vec![
+        (
+            "file",
+            format!(
+                "{}, format version {}, packed from {}",
+                size(info.bytes as u64),
+                info.version,
+                info.format.extension().to_uppercase()
+            ),
+        ),
+        ("mesh", counts_text(info.counts)),
+        ("attributes", if info.attributes.is_empty() { "none".into() } else { escaped(&info.attributes.join(", ")) }),
+        (
+            "bounds",
+            format!(
+                "{}; {}; comments {}",
+                bounds_text(bounds),
+                numbering_text(bounds),
+                if bounds.keeps_comments { "kept" } else { "left out" }
+            ),
+        ),
+        ("parts", parts_text(&info.parts)),
+        ("stored", stored_text(info.stored_vertices, info.welded_vertices)),
+        ("streams", info.streams.iter().map(stream).collect::<Vec<_>>().join("\n")),
+    ];
+    rows.extend((info.subdivisions > 0).then(|| ("subdivisions", info.subdivisions.to_string())));
+    let json = json!({
+        "bytes": info.bytes,
+        "version": info.version,
+        "format": info.format.extension(),
+        "counts": counts_json(info.counts),
+        "attributes": info.attributes,
+        "bounds": {"max_error": bounds.max_error, "uv_error": bounds.uv_error, "normal_error": bounds.normal_error},
+        "renumbered": !bounds.keeps_order,
+        "comments": bounds.keeps_comments,
+        "subdivisions": info.subdivisions,
+        "parts": parts_json(&info.parts),
+        "welded_vertices": info.welded_vertices,
+        "stored_vertices": info.stored_vertices,
+        "stored_share": share(info.stored_vertices, info.welded_vertices),
+        "streams": info.streams.iter().map(|stream| json!({"name": stream.name, "bytes": stream.bytes})).collect::<Value>(),
+    });
+    Report { text: lines(&rows), json }
+}
+
+fn with_fields(mut object: Value, fields: Value) -> Value {
+    if let (Value::Object(object), Value::Object(fields)) = (&mut object, fields) {
+        object.extend(fields);
+    }
+    object
+}
+
+pub fn packed(input: &Path, output: &Path, input_bytes: u64, packed: &Packed) -> Report {
+    let (summary, ratio) = (packed.info(), input_bytes as f64 / packed.bytes().len() as f64);
+    let part = |part: &PartSummary| {
+        if part.copies > 1 { format!("{} x{}", part.group.name, part.copies) } else { part.group.name.clone() }
+    };
+    let groups = match &summary.parts[..] {
+        [] => "group C1".to_owned(),
+        [only] => format!("group {}", part(only)),
+        parts => {
+            let first: Vec<String> =
+                parts.iter().take(3).map(part).chain((parts.len() > 3).then(|| "...".into())).collect();
+            format!("{} parts ({})", parts.len(), first.join(", "))
+        }
+    };
+    let text = format!(
+        "{}: {} -> {} ({ratio:.1}x), {groups}, {:.1}% of vertices stored, largest error {}, {}{}",
+        shown(input),
+        size(input_bytes),
+        size(summary.bytes as u64),
+        100.0 * share(summary.stored_vertices, summary.welded_vertices),
+        distance(packed.largest_error()),
+        numbering_text(&summary.bounds),
+        ["", ", subdivided once", ", subdivided twice"][summary.subdivisions.min(2) as usize],
+    );
+    let fields = json!({
+        "input": input.to_string_lossy(),
+        "output": output.to_string_lossy(),
+        "input_bytes": input_bytes,
+        "output_bytes": summary.bytes,
+        "ratio": ratio,
+        "largest_error": packed.largest_error(),
+    });
+    Report { text, json: with_fields(info(summary).json, fields) }
+}
+
+pub fn written(input: &Path, output: &Path, mesh: &Mesh, warnings: &[String]) -> Report {
+    let counts = mesh.counts();
+    let json = json!({"input": input.to_string_lossy(), "output": output.to_string_lossy(), "counts": counts_json(counts), "warnings": warnings});
+    Report { text: format!("{} -> {}: {}", shown(input), shown(output), counts_text(counts)), json }
+}
+
+pub fn drawn(input: &Path, output: &Path) -> Report {
+    Report {
+        text: format!("{} -> {}", shown(input), shown(output)),
+        json: json!({"input": input.to_string_lossy(), "output": output.to_string_lossy()}),
+    }
+}
+
+pub fn verified(original: &Path, packed: &Path, verified: &Verified) -> Report {
+    let (bounds, error) = (&verified.info.bounds, verified.largest_error);
+    let what = if verified.info.subdivisions > 0 { "the subdivision of " } else { "" };
+    let text = format!(
+        "{} holds {what}{}: {}, largest error {}, {}",
+        shown(packed),
+        shown(original),
+        bounds_text(bounds),
+        distance(error),
+        numbering_text(bounds)
+    );
+    let fields = json!({"original": original.to_string_lossy(), "input": packed.to_string_lossy(), "verified": true, "largest_error": error});
+    Report { text, json: with_fields(info(&verified.info).json, fields) }
+}
+
+pub fn detection(found: &Detection) -> Report {
+    let group = &found.group;
+    let text = lines(&[
+        ("group", format!("{} (order {})", group.name, group.order)),
+        ("centre", vector(group.centre)),
+        (
+            "axes",
+            at_most(group.axes.iter().map(|axis| format!("{}-fold {}", axis.order, vector(axis.direction))).collect()),
+        ),
+        ("mirrors", at_most(group.mirrors.iter().map(|&normal| format!("normal {}", vector(normal))).collect())),
+        ("orbits", found.orbits.to_string()),
+        ("deviation", format!("{} (tolerance {})", distance(found.deviation), distance(found.tolerance))),
+        ("parts", parts_text(&found.parts)),
+        ("to store", stored_text(found.stored_vertices, found.welded_vertices)),
+    ]);
+    let json = json!({
+        "group": group_json(group),
+        "orbits": found.orbits,
+        "deviation": found.deviation,
+        "tolerance": found.tolerance,
+        "parts": parts_json(&found.parts),
+        "welded_vertices": found.welded_vertices,
+        "stored_vertices": found.stored_vertices,
+        "stored_share": share(found.stored_vertices, found.welded_vertices),
+    });
+    Report { text, json }
+}
+
+pub fn quotient(quotient: &Quotient) -> Report {
+    let triple = quotient.compression.complex_of_groups();
+    let orders = |dimension| triple.quotient().simplices(dimension).map(|y| triple.stabilizer(y).order()).collect();
+    let orders: [Vec<usize>; 3] = std::array::from_fn(orders);
+    let [whole, own] = [quotient.action.complex(), triple.quotient()]
+        .map(|complex| [0, 1, 2].map(|dimension| complex.simplices(dimension).len()));
+    let counts = |[vertices, edges, triangles]: [usize; 3]| {
+        [
+            counted(vertices, "vertex", "vertices"),
+            counted(edges, "edge", "edges"),
+            counted(triangles, "triangle", "triangles"),
+        ]
+        .join(", ")
+    };
+    let tally = |(orders, name): (&Vec<usize>, &str)| {
+        let mut counts = BTreeMap::<usize, usize>::new();
+        orders.iter().for_each(|&order| *counts.entry(order).or_default() += 1);
+        format!(
+            "{name}: {}",
+            counts.iter().map(|(order, count)| format!("{count} of order {order}")).collect::<Vec<_>>().join(", ")
+        )
+    };
+    let text = lines(&[
+        ("group", format!("{} (order {})", quotient.group.name, quotient.group.order)),
+        ("subdivisions", quotient.subdivisions.to_string()),
+        ("complex", counts(whole)),
+        ("quotient", counts(own)),
+        (
+            "stabilizers",
+            at_most(
+                orders
+                    .iter()
+                    .zip(["vertices", "edges", "triangles"])
+                    .filter(|(orders, _)| !orders.is_empty())
+                    .map(tally)
+                    .collect(),
+            ),
+        ),
+    ]);
+    let json = json!({
+        "group": group_json(&quotient.group),
+        "subdivisions": quotient.subdivisions,
+        "complex_counts": whole,
+        "quotient_counts": own,
+        "stabilizer_orders": orders,
+    });
+    Report { text, json }
+}

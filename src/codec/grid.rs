@@ -1,0 +1,373 @@
+//! The set of values that a channel's numbers come from, numbered in order so that integers can be coded.
+//!
+//! Text numbers lie on a grid: fixed decimals, significant digits, or printed floats. Often they were
+//! on one grid, went through a 32-bit float and were printed on another.
+
+use std::fmt::Write;
+use std::sync::LazyLock;
+
+use super::entropy::Coder;
+use crate::error::{Error, Result};
+use crate::symmetry::sample;
+
+/// The most decimal places of a grid.
+const MOST_DECIMALS: u32 = 60;
+
+static POWERS: LazyLock<[f64; 128]> =
+    LazyLock::new(|| std::array::from_fn(|k| format!("1e{k}").parse().unwrap_or(1.0)));
+
+/// `mantissa · 10^exponent`: correctly rounded up to 2⁵³ and 10^±22, and deterministic beyond.
+#[inline]
+pub fn decimal(mantissa: f64, exponent: i32) -> f64 {
+    let power = POWERS[(exponent.unsigned_abs() as usize).min(127)];
+    if exponent < 0 { mantissa / power } else { mantissa * power }
+}
+
+/// The nearest whole number, ties to even. Unlike `f64::round`, it needs no call into the C library.
+#[inline]
+pub fn nearest_whole(x: f64) -> f64 {
+    const SHIFT: f64 = 6_755_399_441_055_744.0;
+    if x.abs() < SHIFT / 3.0 { x + SHIFT - SHIFT } else { x }
+}
+
+/// The exponent of the highest power of ten that is at most `x`, from -127 to 127.
+pub fn decade(x: f64) -> i32 {
+    let estimate = ((((x.to_bits() >> 52) as i32 & 0x7FF) - 1023) * 1233) >> 12;
+    (estimate - 1..=estimate + 1).rev().find(|&e| decimal(1.0, e) <= x.abs()).unwrap_or(estimate).clamp(-127, 127)
+}
+
+/// The values before any passage through a float.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Base {
+    /// Multiples of `stride · 10^-decimals`.
+    Fixed {
+        decimals: u32,
+        stride: u64,
+    },
+    /// Numbers of `digits` significant digits and at most `decimals` places.
+    Significant {
+        digits: u32,
+        decimals: u32,
+    },
+    Single,
+    Double,
+}
+
+/// What happened to a value afterwards.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Finish {
+    Nothing,
+    /// It was rounded to a float, and then kept, or printed in one of three ways.
+    Float,
+    FloatToDecimals(u32),
+    FloatToDigits(u32),
+    FloatToShortest,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Grid {
+    base: Base,
+    finish: Finish,
+    /// For a fixed grid: its power of ten, and how many steps make one.
+    power: f64,
+    density: f64,
+}
+
+fn reprint(text: std::fmt::Arguments) -> f64 {
+    let mut printed = String::new();
+    printed.write_fmt(text).ok().and_then(|()| fast_float2::parse(&printed).ok()).unwrap_or(0.0)
+}
+
+/// A float as a reader gets it back after it was printed with `decimals` places.
+fn to_decimals(value: f32, decimals: u32) -> f64 {
+    // A float times a power of ten up to 10¹² is exact in a double.
+    let scaled = decimal(value.into(), decimals as i32);
+    if decimals <= 12 && scaled.abs() < 1e15 {
+        return decimal(nearest_whole(scaled), -(decimals as i32));
+    }
+    reprint(format_args!("{value:.0$}", decimals as usize))
+}
+
+fn to_digits(value: f32, digits: u32) -> f64 {
+    match digits as i32 - 1 - decade(value.into()) {
+        decimals @ 0..=12 => to_decimals(value, decimals as u32),
+        _ => reprint(format_args!("{value:.0$e}", digits as usize - 1)),
+    }
+}
+
+impl Default for Grid {
+    /// Every finite double.
+    fn default() -> Self {
+        Self::new(Base::Double, Finish::Nothing)
+    }
+}
+
+impl Grid {
+    fn new(base: Base, finish: Finish) -> Self {
+        let (decimals, stride) = if let Base::Fixed { decimals, stride } = base { (decimals, stride) } else { (0, 1) };
+        let power = decimal(1.0, decimals as i32);
+        Self { base, finish, power, density: power / stride as f64 }
+    }
+
+    /// The coarsest grid, with a step of at most `step`, whose values have two digits more than the step's first.
+    pub fn at_most(step: f64) -> Option<Self> {
+        let decimals = (1 - decade(step)).max(0) as u32;
+        let stride = decimal(step, decimals as i32).min(1e15) as u64;
+        (decimals <= MOST_DECIMALS && stride > 0).then(|| Self::new(Base::Fixed { decimals, stride }, Finish::Nothing))
+    }
+
+    /// Like [`Self::at_most`], for values that must be whole.
+    pub fn whole_at_most(step: f64) -> Option<Self> {
+        (step >= 2.0).then(|| Self::new(Base::Fixed { decimals: 0, stride: step.min(1e15) as u64 }, Finish::Nothing))
+    }
+
+    /// This grid with its step multiplied by `quarters / 4`, as far as its decimals allow.
+    pub fn refined(self, quarters: u64) -> Self {
+        let Base::Fixed { decimals, stride } = self.base else { return self };
+        Self::new(Base::Fixed { decimals, stride: (stride * quarters / 4).max(1) }, self.finish)
+    }
+
+    /// `x` with no more decimal places than the values of this fixed grid.
+    #[inline]
+    pub fn print(&self, x: f64) -> f64 {
+        nearest_whole(x * self.power) / self.power + 0.0
+    }
+
+    #[inline]
+    pub fn value(&self, index: i64) -> f64 {
+        let value = match self.base {
+            Base::Fixed { stride, .. } => index as f64 * stride as f64 / self.power,
+            Base::Significant { digits, decimals } => {
+                // The first 10^digits values are evenly spaced, and each further decade has nine tenths as many.
+                let (low, size) = (10u64.pow(digits - 1), index.unsigned_abs());
+                let decades = size.saturating_sub(low) / (9 * low);
+                decimal((size - 9 * low * decades) as f64, decades.min(200) as i32 - decimals as i32)
+                    .copysign(index as f64)
+            }
+            Base::Single => {
+                f64::from(f32::from_bits(index.unsigned_abs().min(0x7F7F_FFFF) as u32)).copysign(index as f64)
+            }
+            Base::Double => f64::from_bits(index.unsigned_abs().min(f64::MAX.to_bits())).copysign(index as f64),
+        };
+        let single = || (value as f32).clamp(f32::MIN, f32::MAX);
+        match self.finish {
+            Finish::Nothing => value,
+            Finish::Float => single().into(),
+            Finish::FloatToDecimals(decimals) => to_decimals(single(), decimals),
+            Finish::FloatToDigits(digits) => to_digits(single(), digits),
+            Finish::FloatToShortest => fast_float2::parse(zmij::Buffer::new().format_finite(single())).unwrap_or(0.0),
+        }
+    }
+
+    /// The index of the value nearest to `x`, and by how many steps `x` lies above it. NaN and infinity count as zero.
+    #[inline]
+    pub fn locate(&self, x: f64) -> (i64, f64) {
+        let x = if x.is_finite() { x } else { 0.0 };
+        let split = |steps: f64| (nearest_whole(steps) as i64, steps - nearest_whole(steps));
+        let signed = |size: u64| if x < 0.0 { -(size as i64) } else { size as i64 };
+        match self.base {
+            Base::Fixed { .. } => split((x * self.density).clamp(-4e18, 4e18)),
+            Base::Significant { digits, decimals } => {
+                let decades = (decade(x) + 1 + decimals as i32 - digits as i32).max(0);
+                let (mantissa, above) = split(decimal(x, decimals as i32 - decades).clamp(-1e17, 1e17));
+                (mantissa + signed(9 * 10u64.pow(digits - 1) * decades as u64), above)
+            }
+            Base::Single => (signed((x as f32).abs().to_bits().min(0x7F7F_FFFF).into()), 0.0),
+            Base::Double => (signed(x.abs().to_bits()), 0.0),
+        }
+    }
+
+    #[inline]
+    pub fn index(&self, x: f64) -> i64 {
+        self.locate(x).0
+    }
+
+    #[inline]
+    pub fn nearest(&self, x: f64) -> f64 {
+        self.value(self.index(x))
+    }
+
+    /// How many values there are to a unit near `x`, where `spread` is how uncertain `x` is.
+    #[inline]
+    pub fn density(&self, x: f64, spread: f64) -> f64 {
+        let size = x.abs().max(spread).max(1e-300);
+        let binade = f64::from_bits(size.to_bits() & 0x7FF << 52);
+        match self.base {
+            Base::Fixed { .. } => self.density,
+            Base::Significant { digits, decimals } => {
+                decimal(1.0, (digits as i32 - 1 - decade(size)).min(decimals as i32))
+            }
+            Base::Single => 8_388_608.0 / binade,
+            Base::Double => 4_503_599_627_370_496.0 / binade,
+        }
+    }
+
+    /// The coarsest grid that holds nearly all of `count` values. The caller patches the others.
+    pub fn fitting(count: usize, value: impl Fn(usize) -> f64) -> Self {
+        let usable = |x: &f64| x.is_finite() && *x != 0.0;
+        let mut values: Vec<f64> = sample(count, 192).map(&value).filter(usable).collect();
+        if values.len() < 96 {
+            let all: Vec<f64> = (0..count).map(&value).filter(usable).collect();
+            values = sample(all.len(), 192).map(|k| all[k]).collect();
+        }
+        loop {
+            let grid = Self::fitting_sample(&values);
+            // Values that the sample missed join it, in their true proportion as far as it can hold them.
+            let checked = || sample(count, 8192).map(&value).filter(usable);
+            let strays: Vec<f64> = checked().filter(|&x| grid.nearest(x) != x).collect();
+            if strays.len() * 100 <= checked().count() || values.len() > 256 {
+                return grid.widened(&strays);
+            }
+            values.extend(sample(strays.len(), 32).map(|k| strays[k]).cycle().take(32));
+        }
+    }
+
+    /// Extra decimal places cost a significant-digit grid almost nothing, so it takes those of strays.
+    fn widened(self, strays: &[f64]) -> Self {
+        let Base::Significant { digits, decimals } = self.base else { return self };
+        let needed = strays
+            .iter()
+            .map(|&x| digits as i32 - 1 - decade(x))
+            .filter(|&places| places <= 22)
+            .fold(decimals as i32, i32::max);
+        Self::new(Base::Significant { digits, decimals: needed as u32 }, self.finish)
+    }
+
+    fn fitting_sample(values: &[f64]) -> Self {
+        // The digits and decimal places of the shortest spelling.
+        let spelling = |x: f64| {
+            let text = format!("{:e}", x.abs());
+            let (mantissa, exponent) = text.split_once('e').unwrap_or_default();
+            let digits = mantissa.bytes().filter(u8::is_ascii_digit).count() as i32;
+            (digits as u32, (digits - 1 - exponent.parse().unwrap_or(0)).max(0) as u32)
+        };
+        let allowed = values.len() / 100;
+        let usual = |sizes: &mut dyn Iterator<Item = u32>| {
+            let mut sizes: Vec<u32> = sizes.collect();
+            sizes.sort_unstable();
+            sizes.iter().rev().nth(allowed).copied().unwrap_or(0)
+        };
+        let spellings: Vec<(u32, u32)> = values.iter().map(|&x| spelling(x)).collect();
+        let (digits, decimals) =
+            (usual(&mut spellings.iter().map(|s| s.0)).max(1), usual(&mut spellings.iter().map(|s| s.1)));
+        let most_decimals = spellings.iter().map(|s| s.1).filter(|&places| places <= MOST_DECIMALS).max().unwrap_or(0);
+
+        let mut options = vec![Self::default()];
+        let mut offer = |digits: u32, decimals: u32, finish| {
+            if decimals <= MOST_DECIMALS {
+                let whole = |&x: &f64| {
+                    Some(nearest_whole(decimal(x, decimals as i32)).abs()).filter(|&k| k < 9e15).map(|k| k as u64)
+                };
+                let stride = values.iter().filter_map(whole).fold(0, greatest_common_divisor).max(1);
+                options.push(Self::new(Base::Fixed { decimals, stride }, finish));
+            }
+            let decimals =
+                values.iter().map(|&x| digits as i32 - 1 - decade(x)).fold(0, i32::max).min(most_decimals as i32)
+                    as u32;
+            options.extend((digits <= 15).then(|| Self::new(Base::Significant { digits, decimals }, finish)));
+        };
+        offer(digits, decimals, Finish::Nothing);
+        let mut singles = Vec::new();
+        for finish in [
+            Finish::Float,
+            Finish::FloatToDecimals(decimals.min(MOST_DECIMALS)),
+            Finish::FloatToDigits(digits),
+            Finish::FloatToShortest,
+        ] {
+            let single = Self::new(Base::Single, finish);
+            if digits > 6 && single.holds(values, allowed) {
+                singles.push(single);
+                (0..=8).for_each(|size| offer(size.max(1), size, finish));
+            }
+        }
+        options.extend(singles);
+        let cost = |grid: &Self| {
+            let bits = sample(values.len(), 32).map(|k| libm::log2(grid.density(values[k], 0.0)));
+            bits.sum::<f64>()
+                + if matches!(grid.base, Base::Fixed { .. }) { 0.0 } else { 0.1 * values.len().min(32) as f64 }
+        };
+        let holding = options.into_iter().filter(|grid| grid.holds(values, allowed)).map(|grid| (cost(&grid), grid));
+        holding.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(Self::default(), |(_, grid)| grid)
+    }
+
+    fn holds(&self, values: &[f64], strays: usize) -> bool {
+        values.iter().filter(|&&x| self.nearest(x) != x).nth(strays).is_none()
+    }
+
+    pub fn code(coder: &mut impl Coder, truth: Option<Self>) -> Result<Self> {
+        let Self { base, finish, .. } = truth.unwrap_or_default();
+        let (kind, decimals, size) = match base {
+            Base::Fixed { decimals, stride } => (0, decimals, stride),
+            Base::Significant { digits, decimals } => (1, decimals, digits.into()),
+            Base::Single => (2, 0, 1),
+            Base::Double => (3, 0, 1),
+        };
+        let invalid = || Error::damaged("a number grid is out of range");
+        let within = |value: u64, most: u64| Some(value).filter(|&value| value <= most).ok_or_else(invalid);
+        let base = match if coder.flag(kind > 0) { 1 + coder.below(3, kind.max(1) - 1) } else { 0 } {
+            kind @ (0 | 1) => {
+                let decimals = within(coder.count(decimals.into()), MOST_DECIMALS.into())? as u32;
+                let size = 1 + within(coder.count(size - 1), if kind == 0 { 1 << 53 } else { 14 })?;
+                if kind == 0 {
+                    Base::Fixed { decimals, stride: size }
+                } else {
+                    Base::Significant { digits: size as u32, decimals }
+                }
+            }
+            2 => Base::Single,
+            _ => Base::Double,
+        };
+        let (kind, size) = match finish {
+            Finish::Nothing | Finish::Float => (0, 0),
+            Finish::FloatToDecimals(decimals) => (1, decimals),
+            Finish::FloatToDigits(digits) => (2, digits - 1),
+            Finish::FloatToShortest => (3, 0),
+        };
+        let finish = match coder.rare(finish != Finish::Nothing).then(|| coder.below(4, kind)) {
+            None => Finish::Nothing,
+            Some(0) => Finish::Float,
+            Some(1) => Finish::FloatToDecimals(within(coder.count(size.into()), MOST_DECIMALS.into())? as u32),
+            Some(2) => Finish::FloatToDigits(1 + within(coder.count(size.into()), 16)? as u32),
+            Some(_) => Finish::FloatToShortest,
+        };
+        Ok(Self::new(base, finish))
+    }
+}
+
+fn greatest_common_divisor(a: u64, b: u64) -> u64 {
+    if b == 0 { a } else { greatest_common_divisor(b, a % b) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn finds_the_grid_that_a_printer_used() {
+        let parse = |text: String| text.parse::<f64>().unwrap();
+        let fixed = |decimals, stride| Base::Fixed { decimals, stride };
+        let printers: [(&dyn Fn(f64) -> f64, _, _); 7] = [
+            (&|x| parse(format!("{x:.4}")), fixed(4, 1), Finish::Nothing),
+            (&|x| (x * 4.0).round() / 4.0, fixed(2, 25), Finish::Nothing),
+            (&|x| f64::from(x as f32), Base::Single, Finish::Float),
+            (&|x| parse(format!("{:.8e}", x as f32)), Base::Single, Finish::FloatToDigits(9)),
+            (&|x| parse(format!("{}", x as f32)), Base::Single, Finish::FloatToShortest),
+            (&|x| parse(format!("{:.6}", parse(format!("{x:.3}")) as f32)), fixed(3, 1), Finish::FloatToDecimals(6)),
+            (&|x| x, Base::Double, Finish::Nothing),
+        ];
+        let mut random = fastrand::Rng::with_seed(1);
+        for (print, base, finish) in printers {
+            let values: Vec<f64> = (0..2000).map(|_| print(random.f64() * 900.0 - 450.0)).collect();
+            let grid = Grid::fitting(values.len(), |k| values[k]);
+            assert_eq!((grid.base, grid.finish), (base, finish));
+            assert!(grid.holds(&values, 0));
+        }
+    }
+
+    #[test]
+    fn significant_digits_are_numbered_in_order_without_gaps() {
+        let grid = Grid::new(Base::Significant { digits: 2, decimals: 3 }, Finish::Nothing);
+        assert_eq!([0, 1, 99, 100, 101, 190, -191].map(|k| grid.value(k)), [0.0, 0.001, 0.099, 0.1, 0.11, 1.0, -1.1]);
+        assert!((-900..900).all(|k| grid.index(grid.value(k)) == k && grid.value(k) < grid.value(k + 1)));
+    }
+}

@@ -1,0 +1,45 @@
+//! Chooses the grids that values are stored on, from the error bounds and the types that they are written as.
+
+use super::grid::Grid;
+use crate::geometry::{BoundingBox, Vec3};
+use crate::mesh::{Attribute, Bounds, Format, Mesh, Scalar};
+
+/// How far writing and reading as `scalar` can move two numbers of this size apart.
+fn rounding(scalar: Scalar, magnitude: f64) -> f64 {
+    magnitude * if scalar == Scalar::F32 { f64::from(f32::EPSILON) } else { 4.0 * f64::EPSILON }
+}
+
+/// The grid with a step of at most `step`, unless the values' own grid is about as coarse.
+fn coarser(exact: Grid, step: f64, scalar: Scalar, magnitude: f64) -> Option<Grid> {
+    let grid = if scalar.is_integer() { Grid::whole_at_most(step) } else { Grid::at_most(step) }?;
+    (magnitude < 1e13 * step && 1.5 * grid.density(0.0, 0.0) < exact.density(0.25 * magnitude, 0.0)).then_some(grid)
+}
+
+/// The grid of the positions, whether they are rounded to it, and the coarsest type that they may be written as.
+pub fn position_grid(mesh: &Mesh, max_error: f64) -> (Grid, bool, Scalar) {
+    let exact = Grid::fitting(3 * mesh.positions.len(), |k| mesh.positions[k / 3][k % 3]);
+    let magnitude = mesh.bounding_box().magnitude() + max_error;
+    // Where floats cost next to nothing of the bound, a PLY made from the result may use them.
+    let is_untyped = matches!(mesh.format, Format::Obj | Format::StlAscii);
+    let affords_floats =
+        is_untyped && magnitude < 1e30 && max_error > 1e-30 && 200.0 * rounding(Scalar::F32, magnitude) < max_error;
+    let scalar = if affords_floats { Scalar::F32 } else { mesh.position_scalar };
+    // The corner of a cubic cell is √3 half steps from its centre.
+    let step = 2.0 * (max_error / 3f64.sqrt() - rounding(scalar, magnitude));
+    match (step > 0.0).then(|| coarser(exact, step, scalar, magnitude)).flatten() {
+        Some(grid) => (grid, true, scalar),
+        None => (exact, false, mesh.position_scalar),
+    }
+}
+
+pub fn uv_grid(values: &[Vec3], outline: &Attribute, uv_error: f64) -> Grid {
+    let exact = Grid::fitting(outline.width * values.len(), |k| values[k / outline.width][k % outline.width]);
+    let magnitude = BoundingBox::around(values.iter().copied()).magnitude() + uv_error;
+    let step = 2.0 * (uv_error - rounding(outline.scalar, magnitude));
+    (step > 0.0).then(|| coarser(exact, step, outline.scalar, magnitude)).flatten().unwrap_or(exact)
+}
+
+/// The distance that a unit normal may move, or zero if normals are stored exactly.
+pub fn normal_chord(bounds: &Bounds, scalar: Scalar) -> f64 {
+    Some(bounds.normal_chord() - 2e-7).filter(|&chord| chord > 1e-6 && !scalar.is_integer()).unwrap_or(0.0)
+}

@@ -1,0 +1,83 @@
+//! Linear prediction with weights that are learned while coding.
+
+/// Weighted least squares over all samples so far, the older ones fading.
+#[derive(Clone, Copy)]
+pub struct Regression<const N: usize> {
+    pub weights: [f64; N],
+    /// The normal equations. Only the lower triangle is used.
+    products: [[f64; N]; N],
+    targets: [f64; N],
+    samples: u32,
+}
+
+impl<const N: usize> Default for Regression<N> {
+    fn default() -> Self {
+        Self { weights: [0.0; N], products: [[0.0; N]; N], targets: [0.0; N], samples: 0 }
+    }
+}
+
+impl<const N: usize> Regression<N> {
+    #[inline]
+    pub fn predict(&self, features: &[f64; N]) -> f64 {
+        self.weights.iter().zip(features).fold(0.0, |sum, (weight, feature)| sum + weight * feature)
+    }
+
+    /// Adds a sample. Its `weight` should be about one over the variance of its error.
+    #[inline]
+    pub fn add(&mut self, features: &[f64; N], target: f64, weight: f64) {
+        for row in 0..N {
+            let weighted = weight * features[row];
+            self.targets[row] += weighted * target;
+            (0..N).for_each(|column| self.products[row][column] += weighted * features[column]);
+        }
+    }
+
+    /// Counts a round of samples, and refits now and then: often at first, and then every `period` rounds.
+    #[inline]
+    pub fn advance(&mut self, period: u32, ridge: f64, memory: f64) {
+        self.samples += 1;
+        if self.samples.is_multiple_of(period) || self.samples < period && self.samples.is_power_of_two() {
+            self.solve(ridge, memory);
+        }
+    }
+
+    /// Solves by LDLᵀ decomposition. `ridge` draws the weights towards zero.
+    fn solve(&mut self, ridge: f64, memory: f64) {
+        let (mut lower, mut inverses, mut solution) = (self.products, [0.0; N], self.targets);
+        for row in 0..N {
+            lower[row][row] = lower[row][row] * (1.0 + 1e-10) + ridge;
+            for column in 0..=row {
+                lower[row][column] = (0..column)
+                    .fold(lower[row][column], |rest, k| rest - lower[row][k] * lower[column][k] * inverses[k]);
+            }
+            inverses[row] = 1.0 / lower[row][row];
+            solution[row] = (0..row).fold(solution[row], |rest, k| rest - lower[row][k] * inverses[k] * solution[k]);
+        }
+        for row in (0..N).rev() {
+            solution[row] =
+                (row + 1..N).fold(solution[row], |rest, k| rest - lower[k][row] * solution[k]) * inverses[row];
+        }
+        if solution.iter().all(|weight| weight.is_finite()) {
+            self.weights = solution;
+            self.products.iter_mut().flatten().chain(&mut self.targets).for_each(|sum| *sum *= memory);
+        } else {
+            *self = Self::default();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn learns_a_linear_rule() {
+        let (mut regression, mut random) = (Regression::<3>::default(), fastrand::Rng::with_seed(1));
+        for _ in 0..32 {
+            let features = [random.f64(), random.f64(), random.f64()];
+            regression.add(&features, 2.0 * features[0] - features[2], 1.0);
+            regression.advance(16, 1e-9, 0.99);
+        }
+        assert!((regression.predict(&[1.0, 5.0, 3.0]) + 1.0).abs() < 1e-6);
+    }
+}

@@ -1,0 +1,212 @@
+//! The open edges of a growing patch, kept in the quotient.
+//!
+//! Each orbit lists the open edges at its lift. Adding a face adds all its images too, so an edge
+//! that an image closes is never visited, and a neighbour along the border may be an image. That is
+//! how the traversal finds transfers almost for free.
+//!
+//! This is only bookkeeping that encoder and decoder share. An edge that it misses costs bits, not correctness.
+
+use crate::complex::{Address, Fibers, Orbit};
+use crate::group::Element;
+use crate::mesh::NONE;
+
+/// How many open edges of one direction are searched at a point.
+const LONGEST_SEARCH: usize = 8;
+/// Points with larger stabilizers, such as the poles of a lathed part, keep no edges.
+const LARGEST_STABILIZER: usize = 12;
+
+/// Which way an edge runs, seen from a point.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Way {
+    Out,
+    In,
+}
+
+impl Way {
+    fn reversed_if(self, reverse: bool) -> Self {
+        if (self == Self::Out) == reverse { Self::In } else { Self::Out }
+    }
+}
+
+/// An edge at a point that has a face on one side only.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Spoke {
+    /// The far end.
+    pub end: Address,
+    /// The point's other neighbour in that face.
+    pub inner: Address,
+    /// The face's number of corners.
+    pub degree: u32,
+}
+
+#[derive(Clone, Copy)]
+struct Link {
+    spoke: Spoke,
+    next: u32,
+}
+
+#[derive(Clone, Copy)]
+pub struct Hub {
+    heads: [u32; 2],
+    /// How many faces meet here so far.
+    pub valence: u8,
+    /// How many edges here turned out to have no second face.
+    pub borders: u8,
+}
+
+/// With `SYMMETRIC` off, every element is the identity and no group is consulted.
+pub struct Frontier<const SYMMETRIC: bool> {
+    pub fibers: Fibers,
+    /// Which elements turn faces over.
+    reverses: Vec<bool>,
+    hubs: Vec<Hub>,
+    links: Vec<Link>,
+    free: u32,
+    /// Orbits before this have no outgoing edge left, but for those in `reopened`.
+    pivot: u32,
+    reopened: Vec<Orbit>,
+    changes: Vec<(Orbit, Way, Spoke)>,
+}
+
+impl<const SYMMETRIC: bool> Frontier<SYMMETRIC> {
+    pub fn new(fibers: Fibers, reverses: Vec<bool>) -> Self {
+        Self {
+            fibers,
+            reverses,
+            hubs: Vec::new(),
+            links: Vec::new(),
+            free: NONE,
+            pivot: 0,
+            reopened: Vec::new(),
+            changes: Vec::new(),
+        }
+    }
+
+    pub fn add_hub(&mut self) {
+        self.hubs.push(Hub { heads: [NONE; 2], valence: 0, borders: 0 });
+    }
+
+    #[inline]
+    pub fn hub(&self, point: Address) -> &Hub {
+        &self.hubs[point.orbit.index()]
+    }
+
+    pub fn is_open(&self, orbit: Orbit) -> bool {
+        self.hubs[orbit.index()].heads != [NONE; 2]
+    }
+
+    #[inline]
+    fn moved(&self, g: Element, spoke: Spoke) -> Spoke {
+        if !SYMMETRIC || g == Element::IDENTITY {
+            return spoke;
+        }
+        Spoke { end: self.fibers.act(g, spoke.end), inner: self.fibers.act(g, spoke.inner), ..spoke }
+    }
+
+    /// The open edges that run one way at a point, the latest first.
+    #[inline]
+    pub fn spokes(&self, point: Address, way: Way) -> impl Iterator<Item = Spoke> {
+        let way = way.reversed_if(SYMMETRIC && self.reverses[point.element.index()]);
+        let link = |at: u32| self.links.get(at as usize);
+        let links =
+            std::iter::successors(link(self.hub(point).heads[way as usize]), move |previous| link(previous.next));
+        links.take(LONGEST_SEARCH).map(move |link| self.moved(point.element, link.spoke))
+    }
+
+    /// The lift at which the patch grows next: the earliest that has an outgoing edge.
+    #[inline]
+    pub fn next_pivot(&mut self) -> Option<Address> {
+        loop {
+            let orbit = self.reopened.last().copied().unwrap_or(Orbit(self.pivot));
+            if self.hubs.get(orbit.index())?.heads[Way::Out as usize] != NONE {
+                return Some(Address::lift(orbit));
+            }
+            self.pivot += u32::from(self.reopened.pop().is_none());
+        }
+    }
+
+    #[inline]
+    fn remove(&mut self, orbit: Orbit, way: Way, end: Address) -> bool {
+        let (mut previous, mut at) = (NONE, self.hubs[orbit.index()].heads[way as usize]);
+        for _ in 0..LONGEST_SEARCH {
+            let Some(&Link { spoke, next }) = self.links.get(at as usize) else { break };
+            if spoke.end.orbit == end.orbit && (!SYMMETRIC || spoke.end.element == end.element) {
+                *self
+                    .links
+                    .get_mut(previous as usize)
+                    .map_or(&mut self.hubs[orbit.index()].heads[way as usize], |link| &mut link.next) = next;
+                self.links[at as usize].next = std::mem::replace(&mut self.free, at);
+                return true;
+            }
+            (previous, at) = (at, next);
+        }
+        false
+    }
+
+    /// Closes the edge that runs against this one, or else opens this one.
+    #[inline]
+    fn toggle(&mut self, orbit: Orbit, way: Way, spoke: Spoke) {
+        if self.remove(orbit, way.reversed_if(true), spoke.end) {
+            return;
+        }
+        let head = &mut self.hubs[orbit.index()].heads[way as usize];
+        let link = Link { spoke, next: *head };
+        if let Some(free) = self.links.get_mut(self.free as usize) {
+            *head = std::mem::replace(&mut self.free, std::mem::replace(free, link).next);
+        } else {
+            *head = self.links.len() as u32;
+            self.links.push(link);
+        }
+        if way == Way::Out && orbit.0 < self.pivot {
+            self.reopened.push(orbit);
+        }
+    }
+
+    /// Notes an edge at `point` as each element that takes `point` to its lift sees it.
+    fn note_at_lift(&mut self, point: Address, way: Way, spoke: Spoke) {
+        let (group, fixing) = (&self.fibers.group, self.fibers.cosets(point.orbit).subgroup.elements());
+        for &s in fixing.iter().filter(|_| fixing.len() <= LARGEST_STABILIZER) {
+            let g = group.prod(s, group.inv(point.element));
+            self.changes.push((point.orbit, way.reversed_if(self.reverses[g.index()]), self.moved(g, spoke)));
+        }
+    }
+
+    #[inline]
+    pub fn add_face(&mut self, corners: &[Address]) {
+        let degree = corners.len() as u32;
+        let (mut before, mut point) = (corners[corners.len() - 2], corners[corners.len() - 1]);
+        for &after in corners {
+            let hub = &mut self.hubs[point.orbit.index()];
+            hub.valence = hub.valence.saturating_add(1);
+            for (way, end, inner) in [(Way::In, before, after), (Way::Out, after, before)] {
+                let spoke = Spoke { end, inner, degree };
+                if SYMMETRIC { self.note_at_lift(point, way, spoke) } else { self.toggle(point.orbit, way, spoke) }
+            }
+            (before, point) = (point, after);
+        }
+        if SYMMETRIC {
+            // A face with a stabilizer is several of its own images, which must count once.
+            let mut changes = std::mem::take(&mut self.changes);
+            changes.sort_unstable();
+            changes.dedup();
+            changes.drain(..).for_each(|(orbit, way, spoke)| self.toggle(orbit, way, spoke));
+            self.changes = changes;
+        }
+    }
+
+    /// Drops an outgoing edge of `point` that has no second face.
+    pub fn close(&mut self, point: Address, spoke: Spoke) {
+        for (point, way, end) in [(point, Way::Out, spoke.end), (spoke.end, Way::In, point)] {
+            let hub = &mut self.hubs[point.orbit.index()];
+            hub.borders = hub.borders.saturating_add(1);
+            if SYMMETRIC {
+                self.note_at_lift(point, way, Spoke { end, ..spoke })
+            } else {
+                _ = self.remove(point.orbit, way, end)
+            }
+        }
+        while let Some((orbit, way, spoke)) = self.changes.pop() {
+            self.remove(orbit, way, spoke.end);
+        }
+    }
+}

@@ -1,0 +1,261 @@
+//! The surface streams: welded points and the cells on them, as pieces and a plain remainder.
+
+mod block;
+mod corrections;
+mod cuts;
+mod frontier;
+mod guide;
+mod layout;
+mod lifts;
+mod motions;
+mod positions;
+mod traversal;
+mod unfold;
+
+pub use block::{Setting, code_block};
+pub use layout::lay_out;
+
+use super::grid::Grid;
+use crate::error::{Error, Result};
+use crate::geometry::{Isometry, Mat3, Vec3};
+use crate::group::Symmetry;
+use crate::mesh::{Bounds, NONE, Scalar, Shape, weld};
+use corrections::Target;
+
+/// The questions that the models of a surface stream are asked.
+#[derive(Clone, Copy)]
+enum Ask {
+    HasPiece,
+    Copies,
+    HasSeed,
+    IsLikeLastSeed,
+    Kind,
+    Degree,
+    HasFace,
+    HasMoreCorners,
+    FollowsLeft,
+    FollowsRight,
+    IsNew,
+    IsNear,
+    IsOpenPoint,
+    IsRecentPoint,
+    PointRank,
+    PointAge,
+    ImageRank,
+    IsFixed,
+    IsNearestLocus,
+    IsKnownLocus,
+    Fineness,
+    HasCorrections,
+    IsCorrected,
+    HasFlips,
+    HasCuts,
+    IsFlipped,
+    IsCut,
+    IsApex,
+    BorderGap,
+}
+
+/// The cells and corners of one surface stream, with a point cell for each loose vertex.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct BlockSize {
+    pub cells: usize,
+    pub corners: usize,
+}
+
+/// How positions are stored.
+#[derive(Clone, Copy)]
+pub struct Precision {
+    pub grid: Grid,
+    /// If positions are rounded to the grid: the bounds, and the type that they may be written as.
+    pub rounding: Option<(Bounds, Scalar)>,
+}
+
+impl Precision {
+    /// Whether a predicted position may stand for a real one.
+    #[inline]
+    fn accepts(&self, predicted: Vec3, target: Target) -> bool {
+        let within =
+            |(bounds, scalar): (Bounds, Scalar)| bounds.position_error(target.position, predicted, scalar).is_some();
+        !target.is_shared && self.rounding.is_some_and(within)
+            || predicted == target.position.map(|x| self.grid.nearest(x))
+    }
+}
+
+/// Where the bytes of a surface stream go. The rest is connectivity.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Ledger {
+    pub positions: usize,
+    pub groups: usize,
+    pub corrections: usize,
+}
+
+/// A piece as it was decoded.
+#[derive(Clone, Debug)]
+pub struct PieceRecord {
+    pub symmetry: Symmetry,
+    /// The motion of each copy, the first being the identity.
+    pub motions: Vec<Isometry>,
+    /// How many points one copy has, and where its lifts are.
+    pub points: usize,
+    pub lift_positions: Vec<Vec3>,
+}
+
+/// How a cell relates to its lift.
+#[derive(Clone, Copy, Debug)]
+pub struct Pose {
+    /// Equal for all the images of one lift, or [`NONE`] for a cell that is in no piece.
+    pub class: u32,
+    /// Indices into [`Surface::matrices`]: the group element, and then the placement.
+    pub element: u32,
+    pub placement: u32,
+}
+
+impl Pose {
+    const PLAIN: Self = Self { class: NONE, element: NONE, placement: NONE };
+}
+
+/// What the surface streams hold.
+#[derive(Default)]
+pub struct Surface {
+    pub shape: Shape,
+    /// For each corner, the same corner of an earlier image of its cell, or [`NONE`]. Like `poses`,
+    /// it is empty unless something will use it.
+    pub twins: Vec<u32>,
+    pub poses: Vec<Pose>,
+    pub matrices: Vec<Mat3>,
+    /// For the encoder: the real corner of each corner, and the real cell of each cell.
+    pub real_corners: Vec<u32>,
+    pub real_cells: Vec<u32>,
+    pub pieces: Vec<PieceRecord>,
+    /// How many positions the streams hold.
+    pub stored_points: usize,
+    pub ledger: Ledger,
+    /// Points that a later block may have too.
+    border: Vec<u32>,
+}
+
+impl Surface {
+    /// Joins the surfaces of several streams. Only the first has pieces.
+    pub fn join(blocks: Vec<Self>) -> Self {
+        let mut blocks = blocks.into_iter();
+        let mut whole = blocks.next().unwrap_or_default();
+        let blocks: Vec<Self> = blocks.collect();
+        if blocks.is_empty() {
+            return whole;
+        }
+        let borders = std::iter::once(&whole)
+            .chain(&blocks)
+            .flat_map(|block| block.border.iter().map(|&p| block.shape.points[p as usize]));
+        let (distinct, numbers) = weld(&borders.collect::<Vec<_>>());
+        let (mut joined, mut numbers) = (vec![NONE; distinct.len()], numbers.into_iter());
+        whole.border.iter().zip(&mut numbers).for_each(|(&point, number)| joined[number as usize] = point);
+        let total = |size: fn(&Shape) -> usize| blocks.iter().map(|block| size(&block.shape)).sum();
+        whole.shape.points.reserve_exact(total(|shape| shape.points.len()));
+        whole.shape.cells.reserve(total(|shape| shape.cells.len()), total(|shape| shape.cells.items.len()));
+        for block in blocks {
+            let mut border = block.border.iter().zip(&mut numbers).peekable();
+            let place = |(point, &position): (u32, &Vec3)| {
+                let (fresh, mut own) = (whole.shape.points.len() as u32, NONE);
+                let place = border
+                    .next_if(|&(&at, _)| at == point)
+                    .map_or(&mut own, |(_, number)| &mut joined[number as usize]);
+                if *place == NONE {
+                    *place = fresh;
+                    whole.shape.points.push(position);
+                }
+                *place
+            };
+            let places: Vec<u32> = (0..).zip(&block.shape.points).map(place).collect();
+            whole.shape.cells.append(&block.shape.cells, |point| places[point as usize]);
+            whole.real_corners.extend(block.real_corners);
+            whole.real_cells.extend(block.real_cells);
+            whole.stored_points += block.stored_points;
+            whole.ledger.positions += block.ledger.positions;
+            whole.ledger.groups += block.ledger.groups;
+        }
+        whole
+    }
+
+    #[inline]
+    pub fn twin(&self, corner: usize) -> Option<usize> {
+        self.twins.get(corner).filter(|&&twin| twin != NONE).map(|&twin| twin as usize)
+    }
+
+    pub fn pose(&self, cell: usize) -> Pose {
+        self.poses.get(cell).copied().unwrap_or(Pose::PLAIN)
+    }
+
+    /// Turns a vector at the cell `from` as the motion that takes that cell to its fellow image `to` does.
+    pub fn carry(&self, vector: Vec3, from: usize, to: usize) -> Vec3 {
+        let matrix = |index: u32| self.matrices.get(index as usize).copied().unwrap_or(Mat3::IDENTITY);
+        let (from, to) = (self.pose(from), self.pose(to));
+        let at_lift = matrix(from.element).transposed() * (matrix(from.placement).transposed() * vector);
+        matrix(to.placement) * (matrix(to.element) * at_lift)
+    }
+}
+
+/// Keeps a stream within the size that the description states, and its work in proportion.
+pub struct Budget<'a> {
+    size: BlockSize,
+    used: BlockSize,
+    work_left: u64,
+    /// Is told the share of cells done and the bytes so far, and may end the work.
+    watch: &'a (dyn Fn(f64, usize) -> Result<()> + Sync),
+}
+
+impl<'a> Budget<'a> {
+    /// A sound stream ranks at most a few thousand images for each corner.
+    const WORK_PER_CORNER: u64 = 1 << 13;
+
+    pub fn new(size: BlockSize, watch: &'a (dyn Fn(f64, usize) -> Result<()> + Sync)) -> Self {
+        Self {
+            size,
+            used: BlockSize::default(),
+            work_left: (1 << 30) + Self::WORK_PER_CORNER * size.corners as u64,
+            watch,
+        }
+    }
+
+    #[cold]
+    fn exceeded() -> Error {
+        Error::damaged("a surface is larger than the file says")
+    }
+
+    #[inline]
+    fn spend(&mut self, work: usize) -> Result<()> {
+        self.work_left = self.work_left.checked_sub(work as u64).ok_or_else(Self::exceeded)?;
+        Ok(())
+    }
+
+    fn admit_degree(&self, degree: u64) -> Result<usize> {
+        if degree > (self.size.corners - self.used.corners) as u64 {
+            Err(Self::exceeded())
+        } else {
+            Ok(degree as usize)
+        }
+    }
+
+    #[inline]
+    fn add(&mut self, cells: usize, corners: usize) -> Result<()> {
+        self.used = BlockSize {
+            cells: self.used.cells.saturating_add(cells),
+            corners: self.used.corners.saturating_add(corners),
+        };
+        if self.used.cells > self.size.cells || self.used.corners > self.size.corners {
+            Err(Self::exceeded())
+        } else {
+            Ok(())
+        }
+    }
+
+    #[inline]
+    fn add_cell(&mut self, corners: usize, bytes: usize) -> Result<()> {
+        self.add(1, corners)?;
+        if self.used.cells.is_multiple_of(1024) {
+            (self.watch)(self.used.cells as f64 / self.size.cells as f64, bytes)
+        } else {
+            Ok(())
+        }
+    }
+}

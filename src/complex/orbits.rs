@@ -1,0 +1,263 @@
+//! Sets that a group acts on, stored as (lift, coset) pairs: the Basic Construction for one dimension.
+//!
+//! Points, polygons and simplices all use this, in `pack` and in the simplicial API alike.
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use crate::group::{Cosets, Element, Group, Subgroup};
+use crate::mesh::NONE;
+
+/// An orbit: one cell of the quotient.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Orbit(pub u32);
+
+impl Orbit {
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// The member `element · lift` of an orbit. Where a lift has this as a face, the paper's transfer is
+/// the inverse of `element`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Address {
+    pub orbit: Orbit,
+    pub element: Element,
+}
+
+impl Address {
+    #[inline]
+    pub fn lift(orbit: Orbit) -> Self {
+        Self { orbit, element: Element::IDENTITY }
+    }
+}
+
+/// One of the distinct stabilizers of some [`Fibers`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Stabilizer(pub u32);
+
+impl Stabilizer {
+    pub const TRIVIAL: Self = Self(0);
+}
+
+/// Orbits known only by their stabilizers. Members are numbered orbit by orbit, and coset by coset.
+#[derive(Clone, Debug)]
+pub struct Fibers {
+    pub group: Group,
+    cosets: Vec<Cosets>,
+    known: FxHashMap<Subgroup, Stabilizer>,
+    stabilizer_of: Vec<Stabilizer>,
+    starts: Vec<u32>,
+}
+
+impl Fibers {
+    pub fn new(group: Group) -> Self {
+        let mut fibers =
+            Self { group, cosets: Vec::new(), known: FxHashMap::default(), stabilizer_of: Vec::new(), starts: vec![0] };
+        fibers.intern(&Subgroup::trivial());
+        fibers
+    }
+
+    pub fn intern(&mut self, subgroup: &Subgroup) -> Stabilizer {
+        self.known(subgroup).unwrap_or_else(|| {
+            self.known.insert(subgroup.clone(), Stabilizer(self.cosets.len() as u32));
+            self.cosets.push(Cosets::new(&self.group, subgroup.clone()));
+            Stabilizer(self.cosets.len() as u32 - 1)
+        })
+    }
+
+    pub fn known(&self, subgroup: &Subgroup) -> Option<Stabilizer> {
+        if subgroup.order() == 1 && !self.cosets.is_empty() {
+            Some(Stabilizer::TRIVIAL)
+        } else {
+            self.known.get(subgroup).copied()
+        }
+    }
+
+    #[inline]
+    pub fn push(&mut self, stabilizer: Stabilizer) -> Orbit {
+        self.starts.push((self.member_count() + self.cosets_of(stabilizer).representatives.len()) as u32);
+        self.stabilizer_of.push(stabilizer);
+        Orbit(self.stabilizer_of.len() as u32 - 1)
+    }
+
+    #[inline]
+    pub fn orbit_count(&self) -> usize {
+        self.stabilizer_of.len()
+    }
+
+    pub fn orbits(&self) -> impl ExactSizeIterator<Item = Orbit> + Clone + use<> {
+        (0..self.orbit_count() as u32).map(Orbit)
+    }
+
+    #[inline]
+    pub fn member_count(&self) -> usize {
+        self.starts[self.orbit_count()] as usize
+    }
+
+    /// The numbers of an orbit's members.
+    #[inline]
+    pub fn members(&self, orbit: Orbit) -> std::ops::Range<usize> {
+        self.starts[orbit.index()] as usize..self.starts[orbit.index() + 1] as usize
+    }
+
+    #[inline]
+    pub fn stabilizer(&self, orbit: Orbit) -> Stabilizer {
+        self.stabilizer_of[orbit.index()]
+    }
+
+    #[inline]
+    pub fn cosets_of(&self, stabilizer: Stabilizer) -> &Cosets {
+        &self.cosets[stabilizer.0 as usize]
+    }
+
+    #[inline]
+    pub fn cosets(&self, orbit: Orbit) -> &Cosets {
+        self.cosets_of(self.stabilizer(orbit))
+    }
+
+    /// The address of `g · address`, with the first element of its coset.
+    #[inline]
+    pub fn act(&self, g: Element, address: Address) -> Address {
+        Address {
+            orbit: address.orbit,
+            element: self.cosets(address.orbit).minrep(self.group.prod(g, address.element)),
+        }
+    }
+
+    /// The number of the member `g · address`. This is the face relation of the Basic Construction:
+    /// where a lift has the face `address`, its image under `g` has this one.
+    #[inline]
+    pub fn member(&self, g: Element, address: Address) -> u32 {
+        let element = self.group.prod(g, address.element);
+        self.starts[address.orbit.index()] + self.cosets(address.orbit).coset_of[element.index()]
+    }
+}
+
+/// The orbits of numbered items. An item may be in none, where the symmetry is partial.
+#[derive(Clone, Debug)]
+pub struct Orbits {
+    pub fibers: Fibers,
+    /// The item that each member of the fibers is.
+    pub items: Vec<u32>,
+    addresses: Vec<Address>,
+}
+
+impl Orbits {
+    pub fn new(group: Group, item_count: usize) -> Self {
+        Self { fibers: Fibers::new(group), items: Vec::new(), addresses: vec![Address::lift(Orbit(NONE)); item_count] }
+    }
+
+    /// Fibers whose members are the items, in their own order.
+    pub fn of_members(fibers: Fibers) -> Self {
+        let of_orbit =
+            |orbit| fibers.cosets(orbit).representatives.iter().map(move |&element| Address { orbit, element });
+        let addresses: Vec<Address> = fibers.orbits().flat_map(of_orbit).collect();
+        Self { items: (0..addresses.len() as u32).collect(), addresses, fibers }
+    }
+
+    /// Makes a lift of each of `candidates` that is in no orbit yet. `images(item, out)` fills in
+    /// the item's image under each element, or says that some image does not exist.
+    ///
+    /// Stops at the first item that gets no orbit and that `give_up` accepts, and returns it. The
+    /// images of a batch of items are found in parallel; the result does not depend on the threads.
+    pub fn extend(
+        &mut self,
+        candidates: impl IntoIterator<Item = u32>,
+        images: impl Fn(u32, &mut [u32]) -> bool + Sync,
+        mut give_up: impl FnMut(&mut Self, u32) -> bool,
+    ) -> Option<u32> {
+        let order = self.fibers.group.order();
+        let (mut candidates, mut batch, mut table) = (candidates.into_iter(), Vec::new(), Vec::new());
+        // Members of one orbit in one batch waste work, so batches start small and shrink when that happens.
+        let (mut size, largest) = (1, ((self.addresses.len() / 16).min(1 << 15) / order).max(1));
+        loop {
+            batch.clear();
+            batch.extend(candidates.by_ref().filter(|&item| self.address(item).is_none()).take(size));
+            if batch.is_empty() {
+                return None;
+            }
+            table.resize(batch.len() * order, NONE);
+            let fill = |(row, &item): (&mut [u32], &u32)| row[0] = if images(item, row) { item } else { NONE };
+            if table.len() < 2048 {
+                table.chunks_mut(order).zip(&batch).for_each(fill);
+            } else {
+                table.par_chunks_mut(order).zip(&batch).with_min_len(256 / order + 1).for_each(fill);
+            }
+            let mut wasted = 0;
+            for (row, &item) in table.chunks(order).zip(&batch) {
+                if self.address(item).is_some() {
+                    wasted += 1;
+                } else if (row[0] == NONE || !self.add(row)) && give_up(self, item) {
+                    return Some(item);
+                }
+            }
+            size = if 4 * wasted > batch.len() { size.div_ceil(2) } else { (2 * size).min(largest) };
+        }
+    }
+
+    /// Adds the orbit of `images[0]`, given its image under each element, if these really are an
+    /// orbit and none of them is in another.
+    pub fn add(&mut self, images: &[u32]) -> bool {
+        let fixing = self.fibers.group.elements().filter(|g| images[g.index()] == images[0]);
+        let stabilizer = match fixing.clone().nth(1) {
+            None => Stabilizer::TRIVIAL,
+            Some(_) => self.fibers.intern(&Subgroup::closure(&self.fibers.group, fixing, |_| true).0),
+        };
+        let (cosets, orbit) = (self.fibers.cosets_of(stabilizer), Orbit(self.fibers.orbit_count() as u32));
+        if stabilizer != Stabilizer::TRIVIAL
+            && self.fibers.group.elements().any(|g| images[g.index()] != images[cosets.minrep(g).index()])
+        {
+            return false;
+        }
+        for &element in &cosets.representatives {
+            let item = images[element.index()];
+            if self.addresses[item as usize].orbit != Orbit(NONE) {
+                self.items
+                    .drain(self.fibers.member_count()..)
+                    .for_each(|item| self.addresses[item as usize].orbit = Orbit(NONE));
+                return false;
+            }
+            self.addresses[item as usize] = Address { orbit, element };
+            self.items.push(item);
+        }
+        self.fibers.push(stabilizer);
+        true
+    }
+
+    pub fn group(&self) -> &Group {
+        &self.fibers.group
+    }
+
+    #[inline]
+    pub fn address(&self, item: u32) -> Option<Address> {
+        Some(self.addresses[item as usize]).filter(|address| address.orbit != Orbit(NONE))
+    }
+
+    /// The items of an orbit, its lift first.
+    #[inline]
+    pub fn orbit(&self, orbit: Orbit) -> &[u32] {
+        &self.items[self.fibers.members(orbit)]
+    }
+
+    /// The image of an item that is in an orbit.
+    #[inline]
+    pub fn act(&self, g: Element, item: u32) -> u32 {
+        self.items[self.fibers.member(g, self.addresses[item as usize]) as usize]
+    }
+
+    /// The stabilizer of an item that is in an orbit.
+    pub fn stab(&self, item: u32) -> Subgroup {
+        let Address { orbit, element } = self.addresses[item as usize];
+        self.fibers.cosets(orbit).subgroup.conjugated(self.group(), element)
+    }
+
+    /// An element that takes `from` to `to`: the identity if they are the same.
+    #[inline]
+    pub fn trans(&self, from: u32, to: u32) -> Option<Element> {
+        let (from, to) = (self.address(from)?, self.address(to)?);
+        (from.orbit == to.orbit).then(|| self.group().prod(to.element, self.group().inv(from.element)))
+    }
+}

@@ -1,0 +1,333 @@
+//! Reads a PLY body into columns, and the columns into a mesh.
+
+use super::header::{Header, type_name};
+use super::{CORNER_UV_NAME, EDGE_NAMES, INDEX_NAMES, NORMAL_NAMES, POSITION_NAMES};
+use super::{find_list, find_scalar, find_scalars, find_uvs};
+use crate::error::{Error, Location, Result, quoted};
+use crate::formats::numbers::NumberReader;
+use crate::formats::text::{Words, line_at, without_padding};
+use crate::geometry::Vec3;
+use crate::mesh::{Attribute, CellKind, Cells, Column, Declaration, Format, Lists, Mesh, NONE, Scalar, Table, widen};
+use crate::options::Limits;
+
+/// The values of a body, one after another.
+trait Values {
+    /// The fewest bytes that a value can take.
+    fn least_size(scalar: Scalar) -> usize;
+    fn next(&mut self, scalar: Scalar) -> Result<f64>;
+    fn rest(&self) -> &[u8];
+    /// Where in `file` the last value stood.
+    fn location(&self, file: &[u8]) -> Location;
+}
+
+#[cold]
+fn cut() -> Error {
+    Error::malformed("the file is cut")
+}
+
+struct Ascii<'a>(Words<'a>, NumberReader);
+
+impl Values for Ascii<'_> {
+    fn least_size(_: Scalar) -> usize {
+        2
+    }
+
+    /// A `float` keeps all the digits of its text: map coordinates are often declared too small.
+    #[inline]
+    fn next(&mut self, scalar: Scalar) -> Result<f64> {
+        match self.1.next(&mut self.0)? {
+            None if self.0.0.is_empty() => Err(cut()),
+            None => Err(Error::malformed("expected a number, found `#`")),
+            Some(value) if !scalar.admits(value) => {
+                Err(Error::malformed(format!("{value} does not fit the declared type {}", type_name(scalar))))
+            }
+            Some(value) => Ok(if scalar.is_integer() { value + 0.0 } else { value }),
+        }
+    }
+
+    fn rest(&self) -> &[u8] {
+        self.0.0
+    }
+
+    fn location(&self, file: &[u8]) -> Location {
+        line_at(file, file.len() - self.rest().len())
+    }
+}
+
+struct Binary<'a, const BIG_ENDIAN: bool>(&'a [u8]);
+
+impl<const BIG_ENDIAN: bool> Binary<'_, BIG_ENDIAN> {
+    #[inline]
+    fn take<const N: usize>(&mut self) -> Result<[u8; N]> {
+        let (&(mut bytes), rest) = self.0.split_first_chunk::<N>().ok_or_else(cut)?;
+        self.0 = rest;
+        if BIG_ENDIAN {
+            bytes.reverse();
+        }
+        Ok(bytes)
+    }
+}
+
+impl<const BIG_ENDIAN: bool> Values for Binary<'_, BIG_ENDIAN> {
+    fn least_size(scalar: Scalar) -> usize {
+        scalar.size()
+    }
+
+    #[inline(always)]
+    fn next(&mut self, scalar: Scalar) -> Result<f64> {
+        Ok(match scalar {
+            Scalar::F64 => f64::from_le_bytes(self.take()?),
+            Scalar::F32 => widen(f32::from_le_bytes(self.take()?)),
+            Scalar::U8 => u8::from_le_bytes(self.take()?).into(),
+            Scalar::I8 => i8::from_le_bytes(self.take()?).into(),
+            Scalar::U16 => u16::from_le_bytes(self.take()?).into(),
+            Scalar::I16 => i16::from_le_bytes(self.take()?).into(),
+            Scalar::U32 => u32::from_le_bytes(self.take()?).into(),
+            Scalar::I32 => i32::from_le_bytes(self.take()?).into(),
+        })
+    }
+
+    fn rest(&self) -> &[u8] {
+        self.0
+    }
+
+    fn location(&self, file: &[u8]) -> Location {
+        Location::Byte((file.len() - self.0.len()) as u64)
+    }
+}
+
+/// What an element means to the mesh.
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Vertices,
+    /// With the place of the index list.
+    Faces(usize),
+    Strips,
+    /// With the places of the two ends.
+    Edges([usize; 2]),
+    Other,
+}
+
+fn roles(elements: &[(Declaration, usize)]) -> Vec<Role> {
+    // Triangles from strips would lack the properties that other faces have.
+    let plain_faces = elements.iter().all(|(element, _)| element.name != b"face" || element.properties.len() == 1);
+    let mut seen = rustc_hash::FxHashSet::default();
+    let mut role = |Declaration { name, properties, .. }: &Declaration| match &name[..] {
+        _ if !seen.insert(name.clone()) => None,
+        b"vertex" => POSITION_NAMES.iter().find_map(|name| find_scalar(properties, name)).map(|_| Role::Vertices),
+        b"face" => find_list(properties, &INDEX_NAMES).map(Role::Faces),
+        b"tristrips" if plain_faces && properties.len() == 1 => {
+            find_list(properties, &INDEX_NAMES).map(|_| Role::Strips)
+        }
+        b"edge" => find_scalars(properties, EDGE_NAMES).map(Role::Edges),
+        _ => None,
+    };
+    elements.iter().map(|(element, _)| role(element).unwrap_or(Role::Other)).collect()
+}
+
+/// The rows of one element. Positions and face indices, the bulk of most files, skip the columns.
+#[derive(Default)]
+struct Rows {
+    columns: Vec<Column>,
+    positions: Vec<Vec3>,
+    indices: Lists,
+}
+
+#[derive(Clone, Copy)]
+enum Target {
+    Axis(usize),
+    Indices,
+    /// A column of vertex indices, in which a negative one may be a separator.
+    IndexColumn {
+        separators: bool,
+    },
+    Column,
+}
+
+fn read_rows<V: Values>(
+    values: &mut V,
+    element: &Declaration,
+    count: usize,
+    role: Role,
+    vertices: usize,
+) -> Result<Rows> {
+    let properties = &element.properties;
+    let mut targets = vec![Target::Column; properties.len()];
+    let mut rows = Rows::default();
+    match role {
+        Role::Vertices => {
+            rows.positions.reserve(count);
+            let found = (0..3).filter_map(|axis| Some((axis, find_scalar(properties, POSITION_NAMES[axis])?)));
+            found.for_each(|(axis, at)| targets[at] = Target::Axis(axis));
+        }
+        Role::Faces(at) => {
+            rows.indices.starts.reserve(count);
+            rows.indices.items.reserve((3 * count).min(values.rest().len()));
+            targets[at] = Target::Indices;
+        }
+        Role::Strips => targets[0] = Target::IndexColumn { separators: true },
+        Role::Edges(ends) => ends.iter().for_each(|&at| targets[at] = Target::IndexColumn { separators: false }),
+        Role::Other => {}
+    }
+    let column = |p: &crate::mesh::Property| Column {
+        starts: p.count.map(|_| vec![0]),
+        ..Column::scalars(&p.name, p.scalar, vec![])
+    };
+    rows.columns = properties.iter().map(column).collect();
+    let index = |value: f64| match value as u32 {
+        index if (index as usize) < vertices && f64::from(index) == value => Ok(index),
+        _ => Err(Error::malformed(format!("vertex index {value} is out of range: there are {vertices} vertices"))),
+    };
+    let mut read_row = || -> Result<()> {
+        let mut position = Vec3::ZERO;
+        for ((property, &target), column) in properties.iter().zip(&targets).zip(&mut rows.columns) {
+            let length = property.count.map_or(Ok(1.0), |count| values.next(count))?;
+            if f64::from(length as u32) != length {
+                return Err(Error::malformed(format!("a list cannot have {length} entries")));
+            }
+            for _ in 0..length as u32 {
+                let value = values.next(property.scalar)?;
+                match target {
+                    Target::Axis(axis) => position[axis] = value,
+                    Target::Indices => rows.indices.items.push(index(value)?),
+                    Target::IndexColumn { separators } if !(separators && value < 0.0) => {
+                        column.values.push(index(value)?.into())
+                    }
+                    _ => column.values.push(value),
+                }
+            }
+            match (target, &mut column.starts) {
+                (Target::Indices, _) => rows.indices.close(),
+                (_, Some(starts)) => starts.push(column.values.len() as u32),
+                _ => {}
+            }
+        }
+        rows.positions.extend((role == Role::Vertices).then_some(position));
+        Ok(())
+    };
+    for row in 0..if properties.is_empty() { 0 } else { count } {
+        read_row().map_err(|error| {
+            Error::malformed(format!("{error}, in {} {} of {count}", quoted(&element.name), row + 1))
+        })?;
+    }
+    Ok(rows)
+}
+
+pub fn read(file: &[u8], limits: &Limits) -> Result<Mesh> {
+    let (header, offset) = Header::parse(file)?;
+    let body = &file[offset..];
+    match header.format {
+        Format::PlyAscii => read_body(file, header, Ascii(Words(body), NumberReader::default()), limits),
+        Format::PlyBigEndian => read_body(file, header, Binary::<true>(body), limits),
+        _ => read_body(file, header, Binary::<false>(body), limits),
+    }
+}
+
+fn read_body<V: Values>(file: &[u8], header: Header, mut values: V, limits: &Limits) -> Result<Mesh> {
+    let roles = roles(&header.elements);
+    let vertices = roles.iter().position(|&role| role == Role::Vertices).map_or(0, |at| header.elements[at].1);
+    let mut mesh = Mesh { format: header.format, notes: header.notes, ..Mesh::default() };
+    let (mut strips, mut lines, mut faces, mut bytes) = (Lists::default(), Lists::default(), None, 0);
+    for ((mut element, count), role) in header.elements.into_iter().zip(roles) {
+        let row_size: usize = element.properties.iter().map(|p| V::least_size(p.count.unwrap_or(p.scalar))).sum();
+        let left = values.rest().len();
+        if count.saturating_mul(row_size) > left + 1 || count > i32::MAX as usize {
+            let name = quoted(&element.name);
+            let cause =
+                format!("the file is cut or its header is wrong: {left} bytes cannot hold {count} rows of {name}");
+            return Err(Error::malformed(cause).at(values.location(file)));
+        }
+        limits.check_mesh(vertices.min(count) as u64, if let Role::Faces(_) = role { count as u64 } else { 0 }, 0)?;
+        bytes += 8 * (count * element.properties.len()) as u64;
+        limits.check_bytes(bytes)?;
+        let rows =
+            read_rows(&mut values, &element, count, role, vertices).map_err(|error| error.at(values.location(file)))?;
+        match role {
+            Role::Vertices => take_vertices(&mut mesh, &element, rows),
+            Role::Faces(at) => {
+                mesh.cells = Cells { kinds: vec![CellKind::Face; count], lists: rows.indices };
+                faces = Some((find_list(&element.properties, &[CORNER_UV_NAME]), at, rows.columns));
+            }
+            Role::Strips => {
+                (0..count).for_each(|row| push_strips(&mut strips, rows.columns[0].row(row)));
+                // Its triangles are written back as faces.
+                continue;
+            }
+            Role::Edges(ends) => {
+                (0..count).for_each(|row| lines.push(ends.map(|at| rows.columns[at].values[row] as u32)));
+                mesh.cell_columns[1] = without(rows.columns, &ends);
+            }
+            Role::Other => element.table = Some(Table { rows: count, columns: rows.columns }),
+        }
+        mesh.declarations.push(element);
+    }
+    if !without_padding(values.rest()).is_empty() {
+        let mut rest = Words(values.rest());
+        rest.skip_space();
+        let place = if mesh.format == Format::PlyAscii {
+            line_at(file, file.len() - rest.0.len())
+        } else {
+            values.location(file)
+        };
+        return Err(Error::malformed("there is more data than the header declares").at(place));
+    }
+    for (kind, lists) in [(CellKind::Face, strips), (CellKind::Line, lines)] {
+        mesh.cells.append(&Cells { kinds: vec![kind; lists.len()], lists }, |vertex| vertex);
+    }
+    if let Some((uvs_at, indices_at, columns)) = faces {
+        let uvs =
+            uvs_at.filter(|_| mesh.uvs.is_none()).and_then(|at| Some((at, corner_uvs(&mesh.cells, &columns[at])?)));
+        mesh.cell_columns[0] = without(columns, &[indices_at, uvs.as_ref().map_or(indices_at, |(at, _)| *at)]);
+        mesh.uvs = mesh.uvs.take().or(uvs.map(|(_, uvs)| uvs));
+    }
+    Ok(mesh)
+}
+
+fn without(columns: Vec<Column>, taken: &[usize]) -> Vec<Column> {
+    columns.into_iter().enumerate().filter(|(at, _)| !taken.contains(at)).map(|(_, column)| column).collect()
+}
+
+fn take_vertices(mesh: &mut Mesh, element: &Declaration, rows: Rows) {
+    let properties = &element.properties;
+    let mut taken: Vec<usize> = POSITION_NAMES.iter().filter_map(|name| find_scalar(properties, name)).collect();
+    let coarsest = |places: &[usize]| Scalar::coarsest(places.iter().map(|&at| properties[at].scalar));
+    mesh.position_scalar = coarsest(&taken);
+    let mut attribute = |places: &[usize]| {
+        taken.extend(places);
+        let vector = |row| Vec3(std::array::from_fn(|k| places.get(k).map_or(0.0, |&at| rows.columns[at].values[row])));
+        let values = (0..rows.positions.len()).map(vector).collect();
+        Attribute { values, width: places.len(), scalar: coarsest(places), corners: None }
+    };
+    mesh.normals = find_scalars(properties, NORMAL_NAMES).map(|places| attribute(&places));
+    mesh.uvs = find_uvs(properties).map(|places| attribute(&places));
+    mesh.vertex_columns = without(rows.columns, &taken);
+    mesh.positions = rows.positions;
+}
+
+/// The `texcoord` lists as UVs, if each is empty or has a pair for every corner.
+fn corner_uvs(cells: &Cells, column: &Column) -> Option<Attribute> {
+    let (mut values, mut corners) = (Vec::new(), vec![NONE; cells.items.len()]);
+    for face in cells.of_kind(CellKind::Face) {
+        let pairs = column.row(face);
+        if !pairs.is_empty() && pairs.len() != 2 * cells.range(face).len() {
+            return None;
+        }
+        for (corner, pair) in cells.range(face).zip(pairs.chunks(2)) {
+            corners[corner] = values.len() as u32;
+            values.push(Vec3([pair[0], pair[1], 0.0]));
+        }
+    }
+    Some(Attribute { values, width: 2, scalar: column.scalar, corners: Some(corners) })
+}
+
+/// Adds the triangles of strips, less those without area that only stitch strips together.
+fn push_strips(triangles: &mut Lists, indices: &[f64]) {
+    for strip in indices.split(|&index| index < 0.0) {
+        for (k, corners) in strip.windows(3).enumerate() {
+            let [a, b, c] = [0, 1, 2].map(|at| corners[at] as u32);
+            if a != b && b != c && a != c {
+                triangles.push(if k % 2 == 0 { [a, b, c] } else { [b, a, c] });
+            }
+        }
+    }
+}

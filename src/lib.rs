@@ -1,0 +1,56 @@
+//! Shrinks 3D meshes by storing each symmetry once.
+//!
+//! [`pack`] finds the groups, copies and partial symmetries of a [`Mesh`], stores one lift of each orbit as
+//! a complex of groups, and proves that the result decodes to the mesh. [`unpack`] rebuilds it.
+//!
+//! ```
+//! use meshcog::{Format, Options};
+//!
+//! let obj = "v 1 1 1\nv 1 -1 -1\nv -1 1 -1\nv -1 -1 1\nf 1 2 3\nf 1 4 2\nf 1 3 4\nf 2 4 3\n";
+//! let options = Options::default();
+//! let mesh = meshcog::read_bytes(obj.as_bytes(), &options)?;
+//! assert_eq!(meshcog::detect(&mesh, &options)?.group.name, "Td");
+//!
+//! let packed = meshcog::pack(&mesh, &options)?;
+//! let copy = meshcog::unpack(packed.bytes(), &options)?;
+//! assert_eq!(copy.counts(), mesh.counts());
+//!
+//! let mut ply = Vec::new();
+//! meshcog::write_to(&copy, Format::Ply, &mut ply)?;
+//! # Ok::<(), meshcog::Error>(())
+//! ```
+//!
+//! The library never prints. It runs in the rayon pool that it is called from, and its results do not
+//! depend on the number of threads.
+//!
+//! # Features
+//!
+//! - `picture` adds `picture` and `picture_of_cog`, which draw PNGs.
+//! - `cli`, on by default, builds the `meshcog` command and turns on `picture`.
+
+mod api;
+mod codec;
+pub mod complex;
+mod error;
+mod formats;
+mod geometry;
+mod group;
+mod mesh;
+mod nearest;
+mod options;
+#[cfg(feature = "picture")]
+mod picture;
+mod symmetry;
+
+pub use api::detect::{Detection, detect};
+pub use api::files::{read, read_bytes, read_file, write, write_file, write_to};
+pub use api::pack::{Packed, pack};
+#[cfg(feature = "picture")]
+pub use api::picture::{picture, picture_of_cog};
+pub use api::quotient::{Quotient, quotient};
+pub use api::unpack::{Info, StreamSize, Verified, info, is_cog, unpack, unpack_file, verify};
+pub use error::{Error, ErrorKind, Location, Result};
+pub use formats::Warning;
+pub use mesh::{Batch, Bounds, Cell, CellKind, Counts, Format, Mesh, TriangleBuffers};
+pub use options::{Limits, Options, Progress, Stage};
+pub use symmetry::{Axis, PartSummary, PlacedGroup};

@@ -1,0 +1,304 @@
+//! Whether one mesh is another, given which vertex and cell of it is which.
+
+use rayon::prelude::*;
+
+use super::{Attribute, CellKind, Column, Format, KINDS_WITH_COLUMNS, Mesh, NONE, Note, Scalar, invert, weld};
+use crate::error::{Error, Result, quoted};
+use crate::geometry::Vec3;
+
+/// How far an unpacked mesh may be from its original. Zero means exact.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Bounds {
+    /// The distance that a vertex may move, in the model's units.
+    pub max_error: f64,
+    /// How much a component of a texture coordinate may change.
+    pub uv_error: f64,
+    /// How far a normal may turn, in degrees.
+    pub normal_error: f64,
+    /// Whether vertices, cells and corners keep their numbers.
+    pub keeps_order: bool,
+    /// Whether comments are kept.
+    pub keeps_comments: bool,
+}
+
+/// For each vertex and each cell of a copy, the one of the original that it claims to be.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Correspondence {
+    pub vertices: Vec<u32>,
+    pub cells: Vec<u32>,
+}
+
+impl Correspondence {
+    pub fn identity(mesh: &Mesh) -> Self {
+        Self { vertices: (0..mesh.positions.len() as u32).collect(), cells: (0..mesh.cells.len() as u32).collect() }
+    }
+}
+
+fn require(holds: bool, otherwise: impl FnOnce() -> String) -> Result<()> {
+    if holds { Ok(()) } else { Err(Error::mismatch(otherwise())) }
+}
+
+/// The vectors that a reader may get when the copy is written as `scalar`, each beside the original.
+fn readings(original: Vec3, copy: Vec3, scalar: Scalar) -> impl Iterator<Item = (Vec3, Vec3)> {
+    let single = |v: Vec3| v.map(|x| f64::from(x as f32));
+    let rounded = (scalar == Scalar::F32).then(|| [(original, single(copy)), (single(original), single(copy))]);
+    std::iter::once((original, copy)).chain(rounded.into_iter().flatten())
+}
+
+/// The change of each component. Equal values, NaN and infinity among them, have none.
+fn change(a: Vec3, b: Vec3) -> Vec3 {
+    let component = |k: usize| match (a[k] == b[k] || a[k].is_nan() && b[k].is_nan(), a[k] - b[k]) {
+        (true, _) => 0.0,
+        (_, difference) if difference.is_nan() => f64::INFINITY,
+        (_, difference) => difference,
+    };
+    Vec3(std::array::from_fn(component))
+}
+
+impl Bounds {
+    /// How far a vertex has moved, if that is allowed.
+    #[inline]
+    pub(crate) fn position_error(&self, original: Vec3, copy: Vec3, scalar: Scalar) -> Option<f64> {
+        if original.key() == copy.key() {
+            return Some(0.0);
+        }
+        let squared = readings(original, copy, scalar).map(|(a, b)| change(a, b).length_squared()).fold(0.0, f64::max);
+        let within = change(original, copy).largest_component() <= self.max_error;
+        Some(squared.sqrt()).filter(|&error| within && error <= self.max_error)
+    }
+
+    pub(crate) fn admits_uv(&self, original: Vec3, copy: Vec3, scalar: Scalar) -> bool {
+        original.key() == copy.key()
+            || readings(original, copy, scalar).all(|(a, b)| change(a, b).largest_component() <= self.uv_error)
+    }
+
+    /// The distance between two unit vectors that are the normal error apart.
+    pub(crate) fn normal_chord(&self) -> f64 {
+        2.0 * libm::sin(self.normal_error.min(180.0).to_radians() / 2.0)
+    }
+
+    pub(crate) fn admits_normal(original: Vec3, copy: Vec3, scalar: Scalar, chord: f64) -> bool {
+        let near = |(a, b): (Vec3, Vec3)| a.unit().zip(b.unit()).is_some_and(|(a, b)| a.distance(b) <= chord);
+        original.key() == copy.key() || chord > 0.0 && readings(original, copy, scalar).all(near)
+    }
+}
+
+/// Two meshes that are being compared, and the bounds that they must meet.
+pub(super) struct Pair<'a> {
+    pub original: &'a Mesh,
+    pub copy: &'a Mesh,
+    pub bounds: &'a Bounds,
+    chord: f64,
+    rows: Option<[Vec<u32>; 2]>,
+}
+
+fn same_row(a: &Column, a_row: usize, b: &Column, b_row: usize) -> bool {
+    a.row(a_row).iter().map(|x| x.to_bits()).eq(b.row(b_row).iter().map(|x| x.to_bits()))
+}
+
+impl<'a> Pair<'a> {
+    /// The least telling difference between two cells: they may simply be other cells.
+    pub const CORNERS_DIFFER: &'static str = "vertices or winding";
+
+    /// Checks all that does not depend on numbering.
+    pub fn new(original: &'a Mesh, copy: &'a Mesh, bounds: &'a Bounds) -> Result<Self> {
+        let (ours, theirs) = (original.counts(), copy.counts());
+        let counts = [
+            (ours.vertices, theirs.vertices, "vertices"),
+            (ours.faces, theirs.faces, "faces"),
+            (ours.lines, theirs.lines, "lines"),
+            (ours.points, theirs.points, "points"),
+        ];
+        for (ours, theirs, what) in counts {
+            require(ours == theirs, || format!("the original has {ours} {what} and the copy has {theirs}"))?;
+        }
+        let outline = |attribute: &Option<Attribute>| attribute.as_ref().map(|a| (a.width, a.corners.is_some()));
+        require(outline(&original.uvs) == outline(&copy.uvs), || "they have different kinds of UVs".into())?;
+        require(outline(&original.normals) == outline(&copy.normals), || {
+            "they have different kinds of normals".into()
+        })?;
+        let headings = |mesh: &'a Mesh| {
+            [&mesh.vertex_columns, &mesh.cell_columns[0], &mesh.cell_columns[1]]
+                .map(|columns| columns.iter().map(|c| (&c.name, c.scalar, c.starts.is_some())).collect::<Vec<_>>())
+        };
+        require(headings(original) == headings(copy), || "they have different properties".into())?;
+        let rows =
+            original.cell_columns.iter().any(|c| !c.is_empty()).then(|| [original.cells.rows(), copy.cells.rows()]);
+        let pair = Self { original, copy, bounds, chord: bounds.normal_chord(), rows };
+        pair.check_notes()?;
+        pair.check_declarations()?;
+        pair.check_cited_attributes()?;
+        Ok(pair)
+    }
+
+    fn check_notes(&self) -> Result<()> {
+        let kept = |note: &&Note| self.bounds.keeps_comments || !note.is_comment();
+        let (mut ours, mut theirs) = (self.original.notes.iter().filter(kept), self.copy.notes.iter().filter(kept));
+        loop {
+            match (ours.next(), theirs.next()) {
+                (None, None) => return Ok(()),
+                (Some(ours), Some(theirs)) if ours == theirs => {}
+                (Some(ours), _) => return require(false, || format!("the copy lacks the line {}", quoted(&ours.text))),
+                (_, Some(theirs)) => {
+                    return require(false, || format!("the copy adds the line {}", quoted(&theirs.text)));
+                }
+            }
+        }
+    }
+
+    fn check_declarations(&self) -> Result<()> {
+        let family = Format::extension;
+        require(family(self.original.format) == family(self.copy.format), || "they are of different formats".into())?;
+        let (ours, theirs) = (&self.original.declarations, &self.copy.declarations);
+        require(ours.len() == theirs.len(), || "they declare different elements".into())?;
+        for (a, b) in ours.iter().zip(theirs) {
+            let same_rows = match (&a.table, &b.table) {
+                (Some(a), Some(b)) => {
+                    let same = |(x, y)| (0..a.rows).all(|row| same_row(x, row, y, row));
+                    a.rows == b.rows && a.columns.iter().zip(&b.columns).all(same)
+                }
+                (a, b) => a.is_none() && b.is_none(),
+            };
+            let same = a.name == b.name && a.properties == b.properties && same_rows;
+            require(same, || format!("the element {} differs", quoted(&a.name)))?;
+        }
+        Ok(())
+    }
+
+    fn check_cited_attributes(&self) -> Result<()> {
+        let keys = |attribute: &'a Option<Attribute>| attribute.iter().flat_map(|a| &a.values).map(|value| value.key());
+        let same = |a, b| keys(a).eq(keys(b));
+        let (original, copy) = (self.original, self.copy);
+        let holds =
+            !original.cites_attributes() || same(&original.uvs, &copy.uvs) && same(&original.normals, &copy.normals);
+        require(holds, || "UVs or normals that a statement cites have changed".into())
+    }
+
+    /// What differs between the attributes that `value` picks from each mesh.
+    fn attribute_difference(&self, value: impl Fn(&Attribute, usize) -> Option<Vec3>) -> Option<&'static str> {
+        let agree = |a: &Option<Attribute>, b: &Option<Attribute>, admits: &dyn Fn(Vec3, Vec3, Scalar) -> bool| {
+            a.as_ref().zip(b.as_ref()).is_none_or(|(a, b)| match (value(a, 0), value(b, 1)) {
+                (Some(x), Some(y)) => admits(x, y, b.scalar),
+                (x, y) => x.is_none() && y.is_none(),
+            })
+        };
+        if !agree(&self.original.uvs, &self.copy.uvs, &|a, b, scalar| self.bounds.admits_uv(a, b, scalar)) {
+            return Some("UV");
+        }
+        let admits = |a, b, scalar| Bounds::admits_normal(a, b, scalar, self.chord);
+        (!agree(&self.original.normals, &self.copy.normals, &admits)).then_some("normal")
+    }
+
+    /// How far apart two vertices are, or what forbids taking one for the other.
+    pub fn vertex_error(&self, vertices: [usize; 2]) -> Result<f64, &'static str> {
+        let [ours, theirs] = vertices;
+        let (a, b) = (self.original.positions[ours], self.copy.positions[theirs]);
+        let error = self.bounds.position_error(a, b, self.copy.position_scalar).ok_or("position")?;
+        let own =
+            |attribute: &Attribute, side: usize| attribute.corners.is_none().then(|| attribute.values[vertices[side]]);
+        self.attribute_difference(own).map_or(Ok(()), Err)?;
+        let mut columns = self.original.vertex_columns.iter().zip(&self.copy.vertex_columns);
+        if columns.all(|(a, b)| same_row(a, ours, b, theirs)) { Ok(error) } else { Err("colour or property") }
+    }
+
+    /// What forbids taking one cell for the other, with corner `shift` of the original as the copy's first.
+    /// `same_vertex` judges a vertex of the original and one of the copy.
+    pub fn cell_difference(
+        &self,
+        cells: [usize; 2],
+        shift: usize,
+        same_vertex: impl Fn(u32, u32) -> bool,
+    ) -> Option<&'static str> {
+        let (a, b) = (&self.original.cells, &self.copy.cells);
+        let (ours, theirs, kind) = (a.range(cells[0]), b.range(cells[1]), a.kinds[cells[0]]);
+        let corners = || (ours.start + shift..ours.end).chain(ours.start..ours.start + shift).zip(theirs.clone());
+        if kind != b.kinds[cells[1]]
+            || ours.len() != theirs.len()
+            || !corners().all(|(x, y)| same_vertex(a.items[x], b.items[y]))
+        {
+            return Some(Self::CORNERS_DIFFER);
+        }
+        if self.original.label(cells[0]) != self.copy.label(cells[1]) {
+            return Some("names");
+        }
+        if let Some((rows, table)) = self.rows.as_ref().zip(KINDS_WITH_COLUMNS.iter().position(|&other| other == kind))
+        {
+            let mut columns = self.original.cell_columns[table].iter().zip(&self.copy.cell_columns[table]);
+            if !columns.all(|(x, y)| same_row(x, rows[0][cells[0]] as usize, y, rows[1][cells[1]] as usize)) {
+                return Some("properties");
+            }
+        }
+        if self.original.uvs.is_none() && self.original.normals.is_none() {
+            return None;
+        }
+        corners().find_map(|corners| {
+            let corners = <[usize; 2]>::from(corners);
+            self.attribute_difference(|attribute, side| {
+                attribute.corners.as_ref().and_then(|_| attribute.at(corners[side], NONE))
+            })
+        })
+    }
+
+    /// The corners of a cell of the original at which its copy may start.
+    pub fn shifts(&self, cell: usize) -> std::ops::Range<usize> {
+        let turns = self.original.cells.kinds[cell] == CellKind::Face && !self.bounds.keeps_order;
+        0..if turns { self.original.cells.range(cell).len().max(1) } else { 1 }
+    }
+
+    fn check_cracks(&self, vertices: &[u32]) -> Result<()> {
+        let (points, point_of) = weld(&self.original.positions);
+        let mut copies = vec![NONE; points.len()];
+        for (theirs, &ours) in vertices.iter().enumerate() {
+            let first = &mut copies[point_of[ours as usize] as usize];
+            *first = (*first).min(theirs as u32);
+            let together = self.copy.positions[*first as usize].key() == self.copy.positions[theirs].key();
+            require(together, || format!("vertex {} has come apart from one that it coincided with", ours + 1))?;
+        }
+        Ok(())
+    }
+}
+
+/// Checks every promise to users. Returns the largest distance that a vertex has moved.
+///
+/// The correspondence is a certificate: nothing about it is trusted. Messages count from 1, like OBJ.
+pub(crate) fn compare(original: &Mesh, copy: &Mesh, map: &Correspondence, bounds: &Bounds) -> Result<f64> {
+    let pair = Pair::new(original, copy, bounds)?;
+    for (map, count) in [(&map.vertices, original.positions.len()), (&map.cells, original.cells.len())] {
+        let in_range = map.len() == count && map.iter().all(|&index| (index as usize) < count);
+        require(in_range && !invert(map, count).contains(&NONE), || "vertices or cells do not pair off".into())?;
+        require(!bounds.keeps_order || map.is_sorted(), || "the numbering has changed".into())?;
+    }
+    // Ties go to the lowest number, so that the message does not depend on the threads.
+    let vertices = map.vertices.par_iter().enumerate().with_min_len(4096);
+    let error =
+        |(theirs, &ours): (usize, &u32)| pair.vertex_error([ours as usize, theirs]).map_err(|what| (ours, what));
+    let worse = |a: Result<f64, _>, b: Result<f64, _>| match (a, b) {
+        (Ok(a), Ok(b)) => Ok(a.max(b)),
+        (Err(a), Err(b)) => Err(Ord::min(a, b)),
+        (Err(only), _) | (_, Err(only)) => Err(only),
+    };
+    let largest = vertices.map(error).reduce(|| Ok(0.0), worse).map_err(|(vertex, what)| {
+        Error::mismatch(format!("the {what} of vertex {} differs by more than is allowed", vertex + 1))
+    })?;
+
+    let difference = |(theirs, &ours): (usize, &u32)| {
+        let same_vertex = |a: u32, b: u32| map.vertices[b as usize] == a;
+        let mut reason = Pair::CORNERS_DIFFER;
+        for shift in pair.shifts(ours as usize) {
+            reason = match pair.cell_difference([ours as usize, theirs], shift, same_vertex)? {
+                Pair::CORNERS_DIFFER => reason,
+                closer => closer,
+            };
+        }
+        Some((ours, reason))
+    };
+    let (differing, cracks) = rayon::join(
+        || map.cells.par_iter().enumerate().with_min_len(4096).filter_map(difference).min(),
+        || if largest > 0.0 { pair.check_cracks(&map.vertices) } else { Ok(()) },
+    );
+    match differing {
+        Some((cell, what)) => Err(Error::mismatch(format!("cell {} differs in its {what}", cell + 1))),
+        None => cracks.map(|()| largest),
+    }
+}

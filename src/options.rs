@@ -1,0 +1,237 @@
+//! What a caller can choose: error bounds, what to keep, limits and progress.
+
+use std::fmt;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use crate::error::{Error, ErrorKind, Result};
+
+/// Settings for every operation. The default is exact, and uses symmetry.
+///
+/// ```
+/// let options = meshcog::Options::default().max_error(0.001).normal_error(0.5).keep_order(true);
+/// ```
+#[derive(Clone, Default)]
+#[must_use]
+pub struct Options {
+    pub(crate) distance: Option<Distance>,
+    pub(crate) uv_error: f64,
+    pub(crate) normal_error: f64,
+    pub(crate) keep_order: bool,
+    pub(crate) drop_comments: bool,
+    pub(crate) ignore_symmetry: bool,
+    pub(crate) subdivide: bool,
+    pub(crate) overwrite: bool,
+    pub(crate) limits: Limits,
+    progress: Option<Arc<Callback>>,
+}
+
+type Callback = dyn Fn(Progress) -> ControlFlow<()> + Send + Sync;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Distance {
+    Absolute(f64),
+    OfDiagonal(f64),
+}
+
+impl Options {
+    /// Lets a vertex move by at most `distance`, in the model's units. Replaces [`Self::tolerance`].
+    pub fn max_error(mut self, distance: f64) -> Self {
+        self.distance = Some(Distance::Absolute(distance));
+        self
+    }
+
+    /// Like [`Self::max_error`], as a fraction of the bounding-box diagonal. For
+    /// [`detect`](crate::detect) either is how far an image may lie from its vertex.
+    pub fn tolerance(mut self, fraction: f64) -> Self {
+        self.distance = Some(Distance::OfDiagonal(fraction));
+        self
+    }
+
+    /// Lets each component of a texture coordinate change by at most `error`.
+    pub fn uv_error(mut self, error: f64) -> Self {
+        self.uv_error = error;
+        self
+    }
+
+    /// Lets a normal turn by at most `degrees`. Normals then come back with unit length.
+    pub fn normal_error(mut self, degrees: f64) -> Self {
+        self.normal_error = degrees;
+        self
+    }
+
+    /// Keeps the numbering of vertices and cells, and the corner at which each face starts.
+    pub fn keep_order(mut self, keep: bool) -> Self {
+        self.keep_order = keep;
+        self
+    }
+
+    /// Whether to store comments. On by default. Comments that carry data are always stored.
+    pub fn comments(mut self, keep: bool) -> Self {
+        self.drop_comments = !keep;
+        self
+    }
+
+    /// Whether to look for symmetry when packing. On by default.
+    pub fn symmetry(mut self, search: bool) -> Self {
+        self.ignore_symmetry = !search;
+        self
+    }
+
+    /// Packs the barycentric subdivision on which the group acts regularly, instead of the mesh.
+    /// Each subdivision turns a triangle into six, and unpacking gives the subdivided surface.
+    pub fn subdivide(mut self, subdivide: bool) -> Self {
+        self.subdivide = subdivide;
+        self
+    }
+
+    /// Whether writing may replace an existing file. Off by default.
+    pub fn overwrite(mut self, replace: bool) -> Self {
+        self.overwrite = replace;
+        self
+    }
+
+    /// Sets the sizes past which input is refused.
+    pub fn limits(mut self, limits: Limits) -> Self {
+        self.limits = limits;
+        self
+    }
+
+    /// Calls `callback` as the work advances, possibly from several threads. Returning
+    /// [`ControlFlow::Break`] ends the work with [`ErrorKind::Cancelled`].
+    pub fn progress(mut self, callback: impl Fn(Progress) -> ControlFlow<()> + Send + Sync + 'static) -> Self {
+        self.progress = Some(Arc::new(callback));
+        self
+    }
+
+    pub(crate) fn report(&self, stage: Stage, fraction: f64) -> Result<()> {
+        match &self.progress {
+            Some(callback) if callback(Progress { stage, fraction }).is_break() => {
+                Err(Error::new(ErrorKind::Cancelled, "cancelled"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The position bound in model units, if one was set.
+    pub(crate) fn distance_for(&self, diagonal: f64) -> Option<f64> {
+        self.distance.map(|distance| match distance {
+            Distance::Absolute(distance) => distance,
+            Distance::OfDiagonal(fraction) => Some(fraction * diagonal).filter(|d| d.is_finite()).unwrap_or(0.0),
+        })
+    }
+
+    pub(crate) fn validate(&self) -> Result<()> {
+        let distance = self.distance_for(1.0).unwrap_or(0.0);
+        let fraction = if let Some(Distance::OfDiagonal(fraction)) = self.distance { fraction } else { 0.0 };
+        let bounds = [
+            ("maximum error", distance),
+            ("tolerance", fraction),
+            ("UV error", self.uv_error),
+            ("normal error", self.normal_error),
+        ];
+        match bounds.iter().find(|(_, value)| !(value.is_finite() && *value >= 0.0)) {
+            Some((name, value)) => Err(Error::invalid(format!("the {name} must be finite and 0 or more, not {value}"))),
+            None => Ok(()),
+        }
+    }
+}
+
+impl fmt::Debug for Options {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Options")
+            .field("distance", &self.distance)
+            .field("uv_error", &self.uv_error)
+            .field("normal_error", &self.normal_error)
+            .field("keep_order", &self.keep_order)
+            .field("comments", &!self.drop_comments)
+            .field("symmetry", &!self.ignore_symmetry)
+            .field("subdivide", &self.subdivide)
+            .field("overwrite", &self.overwrite)
+            .field("limits", &self.limits)
+            .finish_non_exhaustive()
+    }
+}
+
+/// Sizes past which a mesh file or a `.cog` is refused. A tiny `.cog` can rightly expand to a huge
+/// mesh, so lower these for input that you do not trust.
+///
+/// ```
+/// let mut limits = meshcog::Limits::default();
+/// limits.vertices = 1_000_000;
+/// let options = meshcog::Options::default().limits(limits);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// The most vertices. The default is 100 million.
+    pub vertices: u64,
+    /// The most faces, lines and points. The default is 200 million.
+    pub cells: u64,
+    /// The highest order of a group. The default, 65,536, is also the most that a `.cog` can hold.
+    pub group_order: u64,
+    /// The most bytes that a mesh may take, as an input file or in memory. The default is 8 GiB.
+    pub bytes: u64,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { vertices: 100_000_000, cells: 200_000_000, group_order: 1 << 16, bytes: 8 << 30 }
+    }
+}
+
+impl Limits {
+    /// Indices are 32-bit, with the top values kept free as markers.
+    const MOST_INDICES: u64 = i32::MAX as u64;
+
+    fn check(count: u64, limit: u64, what: &str) -> Result<()> {
+        if count > limit {
+            return Err(Error::new(ErrorKind::Limit, format!("{count} {what}: over the limit of {limit}")));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn check_mesh(&self, vertices: u64, cells: u64, corners: u64) -> Result<()> {
+        Self::check(vertices, self.vertices.min(Self::MOST_INDICES), "vertices")?;
+        Self::check(cells, self.cells.min(Self::MOST_INDICES), "cells")?;
+        Self::check(corners.saturating_add(vertices), Self::MOST_INDICES, "corners and vertices")?;
+        self.check_bytes(24 * vertices + 5 * cells + 4 * corners)
+    }
+
+    pub(crate) fn check_group(&self, order: u64) -> Result<()> {
+        Self::check(order, self.group_order, "group elements")
+    }
+
+    /// Text decodes far more slowly than geometry, so it gets a 64th of the bytes.
+    pub(crate) fn check_text(&self, bytes: u64) -> Result<()> {
+        Self::check(bytes, (self.bytes / 64).clamp(1 << 16, Self::MOST_INDICES), "bytes of names and comments")
+    }
+
+    pub(crate) fn check_bytes(&self, bytes: u64) -> Result<()> {
+        Self::check(bytes, self.bytes, "bytes")
+    }
+}
+
+/// How far the work has come.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What is being done.
+    pub stage: Stage,
+    /// The share of the stage that is done, from 0 to 1. A stage that is tried twice starts again.
+    pub fraction: f64,
+}
+
+/// A part of the work.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stage {
+    /// Parsing a mesh file.
+    Reading,
+    /// Looking for symmetry.
+    Detecting,
+    /// Writing the compressed streams.
+    Encoding,
+    /// Reading the compressed streams, to unpack them or to check them.
+    Decoding,
+}

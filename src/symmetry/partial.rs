@@ -1,0 +1,238 @@
+//! Point groups that cover only part of a shape.
+//!
+//! Pairs of congruent faces suggest maps, as in Mitra, Guibas and Pauly (2006). Each map is then grown
+//! outwards by refitting, as in Simari, Kalogerakis and Singh (2006), and scored on a sample.
+
+use super::cloud::{Cloud, Coverage, sample};
+use super::fit;
+use super::proposals::proposals;
+use super::whole::PointAction;
+use crate::geometry::{Isometry, Mat3, Vec3};
+use crate::group::Symmetry;
+use crate::mesh::{Alignment, CellKind, Shape, scramble};
+
+/// How many points a map is scored on, and how many of those it must take to other points.
+const SAMPLE: usize = 64;
+const LEAST_VOTES: usize = 5;
+/// How many faces each seed is paired with.
+const PARTNERS: usize = 6;
+
+struct Vote {
+    map: Isometry,
+    /// Which sample points it takes to other points.
+    covered: u64,
+}
+
+/// The few most promising groups, with their orbits.
+pub fn partial_groups<'a>(
+    cloud: &'a Cloud,
+    tolerance: f64,
+    least_order: usize,
+    most_order: usize,
+) -> impl Iterator<Item = PointAction> + 'a {
+    let points: Vec<Vec3> = sample(cloud.len(), SAMPLE).map(|point| cloud.point(point as u32)).collect();
+    let mut votes = votes(cloud, &points, tolerance);
+    votes.sort_by_key(|vote| std::cmp::Reverse(vote.covered.count_ones()));
+    let extent = cloud.shape.bounding_box().diagonal();
+
+    let (mut ranked, mut explained): (Vec<(f64, Symmetry)>, _) = (Vec::new(), vec![false; votes.len()]);
+    for _ in 0..4 {
+        let Some(leader) = explained.iter().position(|&explained| !explained) else { break };
+        let near = Vec3::mean((0..points.len()).filter(|k| votes[leader].covered >> k & 1 == 1).map(|k| points[k]));
+        let mut maps = vec![votes[leader].map];
+        explained[leader] = true;
+        for (k, vote) in
+            votes.iter().enumerate().filter(|&(k, vote)| k != leader && vote.covered & votes[leader].covered != 0)
+        {
+            maps.push(vote.map);
+            if fit::common_fixed_point(&maps, near).1 <= 2.0 * tolerance { explained[k] = true } else { _ = maps.pop() }
+        }
+        let centre = fit::common_fixed_point(&maps, near).0;
+        let linear: Vec<Mat3> = maps.iter().map(|map| map.linear).chain([Mat3::IDENTITY]).collect();
+        let mut best: Option<(f64, Symmetry)> = None;
+        for symmetry in proposals(&linear, centre, 4.0 * tolerance / extent) {
+            let order = symmetry.group.order();
+            // A larger group on less of the shape goes first, since a smaller one can still take the rest.
+            let worth = |covered: usize| covered as f64 * libm::log2(order as f64);
+            let to_beat = best.map_or(worth(LEAST_VOTES - 1), |(worth, _)| worth);
+            if !(least_order..=most_order.min(2 * cloud.len())).contains(&order) || worth(points.len()) <= to_beat {
+                continue;
+            }
+            let needed = (1..=points.len()).find(|&covered| worth(covered) > to_beat).unwrap_or(0).max(LEAST_VOTES);
+            if let Some(covered) = coverage(cloud, &symmetry, &points, 2.0 * tolerance, needed) {
+                best = Some((worth(covered), symmetry));
+            }
+        }
+        ranked.extend(best);
+    }
+    ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let action = move |(_, symmetry): (f64, Symmetry)| {
+        let (orbits, _) = cloud.orbits(&symmetry, 2.0 * tolerance, Coverage::Some, false);
+        PointAction { symmetry: cloud.refit(&symmetry, &orbits), orbits }
+    };
+    ranked.into_iter().map(action).filter(PointAction::is_faithful)
+}
+
+/// How many of `points` seem to have whole orbits, if that is at least `needed`.
+fn coverage(cloud: &Cloud, symmetry: &Symmetry, points: &[Vec3], radius: f64, needed: usize) -> Option<usize> {
+    let generators = symmetry.generators();
+    // A few long words reach the far side of a large group.
+    let mut maps = generators.clone();
+    if symmetry.group.order() > 2 {
+        (0..3).for_each(|k| maps.push((0..3 + 4 * k).fold(maps[maps.len() - 1], |word, _| generators[0].after(&word))));
+    }
+    let (mut covered, mut moved) = (points.len(), vec![0; generators.len()]);
+    for &point in points {
+        if maps.iter().all(|map| cloud.nearest(map.apply(point), radius).is_some()) {
+            moved
+                .iter_mut()
+                .zip(&maps)
+                .for_each(|(moved, map)| *moved += usize::from(map.apply(point).distance(point) > radius));
+        } else {
+            covered = Some(covered - 1).filter(|&covered| covered >= needed)?;
+        }
+    }
+    moved.iter().all(|&moved| 3 * moved >= covered).then_some(covered)
+}
+
+fn votes(cloud: &Cloud, points: &[Vec3], tolerance: f64) -> Vec<Vote> {
+    let shape = cloud.shape;
+    let length =
+        |(from, to): (usize, usize)| cloud.point(shape.cells.items[from]).distance(cloud.point(shape.cells.items[to]));
+    let perimeter = |cell: usize| match shape.cells.range(cell).len() {
+        3..=16 if shape.cells.kinds[cell] == CellKind::Face => shape.cells.edges(cell).map(length).sum::<f64>() as f32,
+        _ => f32::NAN,
+    };
+    let perimeters: Vec<f32> = (0..shape.cells.len()).map(perimeter).collect();
+    let mut seeds: Vec<usize> =
+        sample(perimeters.len(), (perimeters.len() / 24).clamp(8, 24)).filter(|&cell| perimeters[cell] > 0.0).collect();
+    seeds.sort_by(|&a, &b| perimeters[b].total_cmp(&perimeters[a]));
+
+    let mut votes: Vec<Vote> = Vec::new();
+    for seed in seeds {
+        let (centre, window) = (shape.centre(seed), (2.0 * tolerance) as f32 + 1e-6 * perimeters[seed]);
+        let similar =
+            (0..perimeters.len()).filter(|&cell| (perimeters[cell] - perimeters[seed]).abs() <= window && cell != seed);
+        let stride = similar.clone().count() / 4096 + 1;
+        let mut partners: Vec<_> =
+            similar.step_by(stride).flat_map(|cell| alignments(shape, seed, cell, tolerance)).collect();
+        partners.sort_by_key(|&(misfit, cell, way)| (misfit, scramble((cell * 31 + way.start + seed) as u64)));
+        let mut ladder = None;
+        // Mirrors are the commonest partial symmetry, and cost nothing to recognise among many partners.
+        let mirrors =
+            partners.iter().filter_map(|&(_, cell, way)| mirror(shape, seed, cell, way, tolerance)).take(PARTNERS);
+        let others = partners
+            .iter()
+            .filter(|(_, _, way)| !way.reversed)
+            .take(PARTNERS)
+            .filter_map(|&(_, cell, way)| rotation(shape, seed, cell, way, tolerance));
+        for guess in mirrors.chain(others) {
+            let agrees = |vote: &Vote| {
+                vote.map.linear.distance(&guess.linear) < 0.02
+                    && vote.map.apply(centre).distance(guess.apply(centre)) < 4.0 * tolerance
+            };
+            if votes.iter().any(agrees) {
+                continue;
+            }
+            let ladder = ladder.get_or_insert_with(|| ladder_around(cloud, centre));
+            let Some(map) = grow(cloud, shape.corner_positions(seed), ladder, guess, tolerance) else { continue };
+            let is_moved = |point: Vec3| {
+                map.apply(point).distance(point) > tolerance
+                    && cloud.nearest(map.apply(point), 2.0 * tolerance).is_some()
+            };
+            let covered =
+                points.iter().enumerate().fold(0, |covered, (k, &point)| covered | u64::from(is_moved(point)) << k);
+            let has_fixed_point = fit::common_fixed_point(&[map], centre).1 <= 2.0 * tolerance;
+            votes.push(Vote { map, covered: if has_fixed_point { covered } else { 0 } });
+        }
+    }
+    votes.retain(|vote| vote.covered.count_ones() as usize >= LEAST_VOTES);
+    votes
+}
+
+/// The ways to lay `seed` on `cell` that keep the lengths of its edges, each with a coarse misfit.
+fn alignments(
+    shape: &Shape,
+    seed: usize,
+    cell: usize,
+    tolerance: f64,
+) -> impl Iterator<Item = (u32, usize, Alignment)> {
+    let (ours, theirs) = (shape.cells.get(seed), shape.cells.get(cell));
+    let degree = if ours.len() == theirs.len() { ours.len() } else { 0 };
+    let edge = |corners: &[u32], from: usize, to: usize| {
+        shape.points[corners[from] as usize].distance(shape.points[corners[to] as usize])
+    };
+    (0..2 * degree).filter_map(move |k| {
+        let way = Alignment { start: k / 2, reversed: k % 2 == 1 };
+        let misfit = (0..degree).try_fold(0.0, |worst: f64, from| {
+            let to = (from + 1) % degree;
+            let misfit =
+                (edge(ours, from, to) - edge(theirs, way.position(from, degree), way.position(to, degree))).abs();
+            (misfit <= tolerance).then_some(worst.max(misfit))
+        })?;
+        Some(((8.0 * misfit / tolerance) as u32, cell, way))
+    })
+}
+
+fn corner_pairs(shape: &Shape, seed: usize, cell: usize, way: Alignment) -> impl Iterator<Item = (Vec3, Vec3)> + Clone {
+    let theirs = shape.cells.get(cell);
+    shape
+        .corner_positions(seed)
+        .enumerate()
+        .map(move |(k, ours)| (ours, shape.points[theirs[way.position(k, theirs.len())] as usize]))
+}
+
+/// The reflection that lays `seed` on `cell`, if one does.
+fn mirror(shape: &Shape, seed: usize, cell: usize, way: Alignment, tolerance: f64) -> Option<Isometry> {
+    let (from, to) = way.reversed.then(|| (shape.centre(seed), shape.centre(cell)))?;
+    let map = Isometry::about((from + to) * 0.5, Mat3::reflection((to - from).unit()?));
+    corner_pairs(shape, seed, cell, way).all(|(a, b)| map.apply(a).distance(b) <= 2.0 * tolerance).then_some(map)
+}
+
+/// The rigid motion that lays `seed` on `cell`, if it could be a rotation: one that does not slide along its axis.
+fn rotation(shape: &Shape, seed: usize, cell: usize, way: Alignment, tolerance: f64) -> Option<Isometry> {
+    let map = fit::isometry(corner_pairs(shape, seed, cell, way), Mat3::IDENTITY);
+    let [_, x, y, z] = map.linear.quaternion();
+    let (axis, travel) = (Vec3([x, y, z]), map.to - map.from);
+    (axis.length() > 1e-3 && travel.dot(axis.unit()?).abs() <= 2.0 * tolerance + 0.02 * travel.length()).then_some(map)
+}
+
+/// Points at ever greater distances from `centre`.
+fn ladder_around(cloud: &Cloud, centre: Vec3) -> Vec<Vec3> {
+    let mut far: Vec<(f64, Vec3)> =
+        sample(cloud.len(), 256).map(|point| cloud.point(point as u32)).map(|p| (p.distance(centre), p)).collect();
+    far.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let near = cloud.index().within(centre, f64::MAX, 48);
+    let ranks = || std::iter::successors(Some(3), |rank| Some(rank + 1 + rank / 3));
+    let near = ranks().map_while(|rank| near.get(rank)).map(|&point| cloud.point(point));
+    near.chain(ranks().map_while(|rank| far.get(rank - 3)).map(|&(_, point)| point)).collect()
+}
+
+/// Refits `map` to more and more distant points, or gives up if the seed's surroundings do not follow it.
+fn grow(
+    cloud: &Cloud,
+    seed: impl Iterator<Item = Vec3>,
+    ladder: &[Vec3],
+    mut map: Isometry,
+    tolerance: f64,
+) -> Option<Isometry> {
+    let mut pairs: Vec<(Vec3, Vec3)> =
+        seed.filter_map(|a| Some((a, cloud.point(cloud.nearest(map.apply(a), 3.0 * tolerance)?)))).collect();
+    let (origin, seeded) = (pairs.first()?.0, pairs.len());
+    let mut reach = pairs.iter().map(|(a, _)| a.distance(origin)).fold(tolerance, f64::max);
+    for (rung, &point) in ladder.iter().enumerate() {
+        let distance = point.distance(origin);
+        if let Some(image) = cloud.nearest(map.apply(point), tolerance * (2.0 + distance / reach).min(8.0)) {
+            pairs.push((point, cloud.point(image)));
+            if distance > 2.0 * reach {
+                (map, reach) = (fit::isometry(pairs.iter().copied(), map.linear), distance);
+            }
+        }
+        if rung == 7 && pairs.len() < seeded + 4 {
+            return None;
+        }
+    }
+    map = fit::isometry(pairs.iter().copied(), map.linear);
+    pairs.retain(|&(a, b)| map.apply(a).distance(b) <= tolerance);
+    (pairs.len() >= seeded + 4).then(|| fit::isometry(pairs.iter().copied(), map.linear))
+}

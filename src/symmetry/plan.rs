@@ -1,0 +1,250 @@
+//! Chooses pieces: which groups and copies are worth their description.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::cloud::{Cloud, sample};
+use super::copies::classes;
+use super::part::Part;
+use super::partial::partial_groups;
+use super::piece::Piece;
+use super::tolerance::rounding_tolerance;
+use super::whole::{Demand, PointAction, largest_group};
+use crate::error::Result;
+use crate::geometry::{Isometry, Mat3};
+use crate::mesh::{NONE, Shape};
+use crate::options::{Options, Stage};
+
+/// A mesh as a list of pieces. The cells that none of them holds are stored plainly.
+#[derive(Clone, Debug, Default)]
+pub struct Plan {
+    pub pieces: Vec<Arc<Piece>>,
+}
+
+impl Plan {
+    /// Which of `count` cells a piece holds.
+    pub fn taken(&self, count: usize) -> Vec<bool> {
+        let mut taken = vec![false; count];
+        self.pieces.iter().flat_map(|piece| piece.cells()).for_each(|cell| taken[cell as usize] = true);
+        taken
+    }
+}
+
+/// What the mesh costs to store, as far as the choice of pieces needs to know.
+#[derive(Clone, Copy)]
+pub struct Prices {
+    /// The spacing of the values that a coordinate can take.
+    pub step: f64,
+    /// How far a point may move.
+    pub max_error: f64,
+    /// How many attributes follow the cells.
+    pub attributes: usize,
+    /// How much the description of a piece counts: 1 to pack, and less to show all that repeats.
+    pub thrift: f64,
+}
+
+/// A piece with an estimate, in bits, of what it saves and what it costs to describe.
+struct Offer {
+    piece: Arc<Piece>,
+    saving: f64,
+    overhead: f64,
+}
+
+struct Planner<'a> {
+    mesh: &'a Shape,
+    prices: Prices,
+    /// The deviation that rounding and the error bound explain.
+    tolerance: f64,
+    options: &'a Options,
+}
+
+/// Parts with fewer cells are not searched for a group, or for a partial one.
+const LEAST_CELLS: usize = 6;
+const LEAST_CELLS_FOR_PARTIAL: usize = 48;
+
+/// Plans worth trying, the likeliest first. An empty list means that nothing repeats.
+/// With `alternatives`, there are also plans that weigh the description of a piece more or less.
+pub fn plans(mesh: &Shape, prices: Prices, alternatives: bool, options: &Options) -> Result<Vec<Plan>> {
+    options.report(Stage::Detecting, 0.0)?;
+    let is_usable = |&cell: &u32| {
+        mesh.cells.range(cell as usize).len() > 0
+            && mesh.corner_positions(cell as usize).all(|p| p.largest_component() < 1e100 && p.is_finite())
+    };
+    let usable: Vec<u32> = (0..mesh.cells.len() as u32).filter(is_usable).collect();
+    let mut scratch = vec![NONE; mesh.points.len()];
+    let whole = Part::new(mesh, usable, &mut scratch);
+    let tolerance = rounding_tolerance(&whole.shape.points).max(prices.max_error);
+    let planner = Planner { mesh, prices, tolerance, options };
+
+    let (overall, components) = rayon::join(|| planner.whole_offer(&whole, 1.0), || whole.shape.components());
+    let order = overall.as_ref().map_or(1, |offer| offer.piece.symmetry.group.order());
+    options.report(Stage::Detecting, 0.3)?;
+    let is_solid = |cells: &&[u32]| cells.len() > 1 || whole.shape.cells.range(cells[0] as usize).len() > 4;
+    let part = |cells: &[u32]| Part::new(mesh, crate::mesh::gather(&whole.copies[0].origins, cells), &mut scratch);
+    let parts: Vec<Part> = components.iter().filter(|_| components.len() > 1).filter(is_solid).map(part).collect();
+    let offers = classes(parts, tolerance).into_par_iter().map(|class| planner.offers(class, order as f64));
+    let offers: Vec<Offer> = offers.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
+    options.report(Stage::Detecting, 0.7)?;
+
+    let cautions = if alternatives { &[1.0, 0.4, 2.5, f64::INFINITY][..] } else { &[1.0] };
+    let chosen = |caution: f64| offers.iter().filter(move |offer| offer.saving > caution * offer.overhead);
+    let mut cautions = cautions.to_vec();
+    cautions.sort_by(f64::total_cmp);
+    cautions.dedup_by_key(|caution| chosen(*caution).count());
+    let complete = |caution: f64| {
+        let mut plan = Plan { pieces: chosen(caution).map(|offer| offer.piece.clone()).collect() };
+        let taken = plan.taken(mesh.cells.len());
+        let rest = match (plan.pieces.is_empty(), &overall) {
+            (true, Some(overall)) => planner.offers_after(&whole, overall)?,
+            (true, None) => planner.partial_offers(Cow::Borrowed(&whole), 1.0)?,
+            (false, _) => planner.offers(whole.without(|cell| taken[cell as usize]), 1.0)?,
+        };
+        plan.pieces.extend(
+            rest.into_iter().filter(|offer| offer.saving > caution.min(1.0) * offer.overhead).map(|offer| offer.piece),
+        );
+        Ok(plan)
+    };
+    let plans: Vec<Plan> = cautions.into_par_iter().map(complete).collect::<Result<_>>()?;
+    options.report(Stage::Detecting, 1.0)?;
+    Ok(plans.into_iter().filter(|plan| !plan.pieces.is_empty()).collect())
+}
+
+/// The median length of an edge, or the spacing of a point cloud.
+fn typical_edge(shape: &Shape) -> f64 {
+    let length = |(from, to): (usize, usize)| {
+        shape.points[shape.cells.items[from] as usize].distance(shape.points[shape.cells.items[to] as usize])
+    };
+    let mut lengths: Vec<f64> =
+        sample(shape.cells.len(), 64).flat_map(|cell| shape.cells.edges(cell).take(4)).map(length).collect();
+    lengths.sort_by(f64::total_cmp);
+    lengths
+        .get(lengths.len() / 2)
+        .copied()
+        .unwrap_or_else(|| 0.3 * shape.bounding_box().diagonal() / (shape.points.len() as f64).sqrt())
+}
+
+impl Planner<'_> {
+    fn most_order(&self) -> usize {
+        self.options.limits.group_order.min(crate::group::PointGroup::MAX_ORDER as u64) as usize
+    }
+
+    /// Pieces for a part, where `baseline` images of each cell could be had without them.
+    fn offers(&self, part: Part, baseline: f64) -> Result<Vec<Offer>> {
+        self.options.report(Stage::Detecting, 0.5)?;
+        match self.whole_offer(&part, baseline) {
+            Some(offer) => self.offers_after(&part, &offer),
+            None => self.partial_offers(Cow::Owned(part), baseline),
+        }
+    }
+
+    fn offers_after(&self, part: &Part, first: &Offer) -> Result<Vec<Offer>> {
+        let mut offers = vec![Offer { piece: first.piece.clone(), ..*first }];
+        if first.piece.instances[0].cells.items.len() < part.shape.cells.len() {
+            offers.extend(self.partial_offers(Cow::Owned(remainder(part, &first.piece)), 1.0)?);
+        }
+        Ok(offers)
+    }
+
+    /// The best group of all the part's points, exact or near.
+    fn whole_offer(&self, part: &Part, baseline: f64) -> Option<Offer> {
+        if part.shape.cells.items.len() < 2 * LEAST_CELLS {
+            return None;
+        }
+        let cloud = Cloud::new(&part.shape);
+        let search = |tolerance: f64| largest_group(&cloud, tolerance, Demand::Prediction, self.most_order());
+        let exact = search(self.tolerance);
+        let loose = (0.1 * typical_edge(&part.shape)).min(0.005 * part.shape.bounding_box().diagonal());
+        let order = exact.as_ref().map_or(1, PointAction::order);
+        let near = (loose > 2.0 * self.tolerance).then(|| search(loose)).flatten().filter(|near| near.order() > order);
+        let offers =
+            [exact, near].into_iter().flatten().filter_map(|action| self.offer(part, &cloud, action, baseline));
+        offers.filter(Offer::may_pay).max_by(|a, b| (a.saving - a.overhead).total_cmp(&(b.saving - b.overhead)))
+    }
+
+    /// Takes partial groups from the part while they pay, and then what its copies still share.
+    fn partial_offers(&self, mut part: Cow<Part>, baseline: f64) -> Result<Vec<Offer>> {
+        let mut offers = Vec::new();
+        while part.shape.cells.len() >= LEAST_CELLS_FOR_PARTIAL && offers.len() < 12 {
+            self.options.report(Stage::Detecting, 0.8)?;
+            let cloud = Cloud::new(&part.shape);
+            let least_order = (baseline as usize / part.copies.len() + 1).max(2);
+            let actions = partial_groups(&cloud, self.tolerance, least_order, self.most_order());
+            let best = actions
+                .take(3)
+                .filter_map(|action| self.offer(&part, &cloud, action, baseline))
+                .find(|offer| offer.saving > offer.overhead);
+            let Some(offer) = best else { break };
+            part = Cow::Owned(remainder(&part, &offer.piece));
+            offers.push(offer);
+        }
+        if part.copies.len() > 1 && part.shape.cells.len() > 0 {
+            let trivial = PointAction::trivial(part.shape.points.len());
+            offers.extend(self.offer(&part, &Cloud::new(&part.shape), trivial, baseline).filter(Offer::may_pay));
+        }
+        Ok(offers)
+    }
+
+    fn offer(&self, part: &Part, cloud: &Cloud, action: PointAction, baseline: f64) -> Option<Offer> {
+        let Prices { step, max_error, attributes, thrift } = self.prices;
+        let floor = step / 8.0;
+        let copy_noise = part.copies.iter().skip(1).take(4).flat_map(|copy| {
+            let error =
+                |k: usize| copy.motion.apply(part.shape.points[k]).distance(self.mesh.points[copy.points[k] as usize]);
+            sample(copy.points.len(), 8).map(error)
+        });
+        let noise = copy_noise
+            .fold(cloud.noise(&action.symmetry, &action.orbits, floor), |noise, error| noise.max(error / 2.0));
+        let piece = Piece::new(part, action, noise)?;
+
+        let bits = |spread: f64| libm::log2(1.0 + spread / step);
+        let point_bits = 1.5 + (1.6 * bits(0.15 * typical_edge(&part.shape))).min(16.0 + 2.0 * bits(noise));
+        let correction_bits = if noise < 0.25 * max_error { 0.0 } else { 2.0 * bits(noise) };
+        let cell_bits = 1.0 + 3.0 * attributes as f64;
+        let (copies, used) = (piece.instances.len() as f64, piece.used_orbits());
+        let points = copies * used.iter().map(|&orbit| piece.points.orbit(orbit).len()).sum::<usize>() as f64;
+        let cells = piece.cells().count() as f64;
+        let before = (points * point_bits + cells * cell_bits) / baseline;
+        let stored_cells = cells * piece.polygon_orbits.fibers.orbit_count() as f64
+            / (copies * piece.polygon_orbits.items.len() as f64);
+        let after = used.len() as f64 * point_bits
+            + stored_cells * cell_bits
+            + (points - used.len() as f64) * correction_bits * (1.0 / baseline);
+
+        // Points that the piece shares with other cells of the part lie on a seam, which costs to close.
+        let mut inside = vec![false; part.shape.points.len()];
+        used.iter().flat_map(|&orbit| piece.points.orbit(orbit)).for_each(|&point| inside[point as usize] = true);
+        let outside =
+            (0..piece.polygons.len()).filter(|&polygon| piece.polygon_orbits.address(polygon as u32).is_none());
+        let seam = outside
+            .flat_map(|polygon| piece.polygons.get(polygon))
+            .filter(|&&point| std::mem::take(&mut inside[point as usize]))
+            .count();
+
+        let number_bits = bits(part.shape.bounding_box().diagonal()).min(24.0);
+        let turn_bits = |linear: &Mat3| {
+            let unsigned = *linear * linear.determinant().signum();
+            4.0 + number_bits
+                * unsigned.quaternion().iter().filter(|x| (x.abs() - x.abs().round()).abs() > 1e-4).count() as f64
+        };
+        let motion_bits = |motion: &Isometry| turn_bits(&motion.linear) + 1.2 * number_bits;
+        let frame = Isometry::about(piece.symmetry.centre, piece.symmetry.frame);
+        let frame_bits = if piece.symmetry.group.order() > 1 { 16.0 + motion_bits(&frame) } else { 0.0 };
+        let placement_bits: f64 = piece.instances[1..].iter().map(|instance| motion_bits(&instance.motion)).sum();
+        let overhead = thrift * (24.0 + frame_bits + placement_bits) + copies * seam as f64 * 3.0;
+        Some(Offer { piece: Arc::new(piece), saving: before - after, overhead })
+    }
+}
+
+impl Offer {
+    /// Whether the boldest plan would take it.
+    fn may_pay(&self) -> bool {
+        self.saving > 0.4 * self.overhead
+    }
+}
+
+fn remainder(part: &Part, piece: &Piece) -> Part {
+    let taken: rustc_hash::FxHashSet<u32> = piece.cells().collect();
+    part.without(|cell| taken.contains(&cell))
+}
