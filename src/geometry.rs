@@ -21,44 +21,44 @@ impl Vec3 {
         Self(std::array::from_fn(|k| f64::from(k == axis)))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn map(self, f: impl Fn(f64) -> f64) -> Self {
         Self([f(self[0]), f(self[1]), f(self[2])])
     }
 
-    #[inline]
+    #[inline(always)]
     fn zip(self, other: Self, f: impl Fn(f64, f64) -> f64) -> Self {
         Self([f(self[0], other[0]), f(self[1], other[1]), f(self[2], other[2])])
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn dot(self, other: Self) -> f64 {
         self[0] * other[0] + self[1] * other[1] + self[2] * other[2]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn cross(self, b: Self) -> Self {
         let a = self;
         Self([a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]])
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn length_squared(self) -> f64 {
         self.dot(self)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn length(self) -> f64 {
         self.length_squared().sqrt()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn distance(self, other: Self) -> f64 {
         (self - other).length()
     }
 
     /// The unit vector in this direction, if there is a direction.
-    #[inline]
+    #[inline(always)]
     pub fn unit(self) -> Option<Self> {
         let length = self.length();
         (length > 0.0 && length.is_finite()).then(|| self * (1.0 / length))
@@ -75,17 +75,12 @@ impl Vec3 {
     }
 
     /// The three axes, from the smallest component to the largest. Ties keep their order.
-    #[inline]
+    #[inline(always)]
     pub fn axes_by_size(self) -> [usize; 3] {
         let [x, y, z] = self.map(f64::abs).0;
-        match (y < x, z < x, z < y) {
-            (false, _, false) => [0, 1, 2],
-            (false, false, true) => [0, 2, 1],
-            (false, true, true) => [2, 0, 1],
-            (true, false, _) => [1, 0, 2],
-            (true, true, false) => [1, 2, 0],
-            (true, true, true) => [2, 1, 0],
-        }
+        const ORDERS: [[usize; 3]; 8] =
+            [[0, 1, 2], [0, 2, 1], [0, 1, 2], [2, 0, 1], [1, 0, 2], [1, 0, 2], [1, 2, 0], [2, 1, 0]];
+        ORDERS[4 * usize::from(y < x) + 2 * usize::from(z < x) + usize::from(z < y)]
     }
 
     pub fn largest_component(self) -> f64 {
@@ -97,7 +92,7 @@ impl Vec3 {
     }
 
     /// Equal for vectors that hold the same values: the two zeros are one, and so are all NaNs.
-    #[inline]
+    #[inline(always)]
     pub fn key(self) -> [u64; 3] {
         self.0.map(|x| if x.is_nan() { u64::MAX } else { (x + 0.0).to_bits() })
     }
@@ -121,14 +116,14 @@ impl Vec3 {
 
 impl Index<usize> for Vec3 {
     type Output = f64;
-    #[inline]
+    #[inline(always)]
     fn index(&self, axis: usize) -> &f64 {
         &self.0[axis]
     }
 }
 
 impl IndexMut<usize> for Vec3 {
-    #[inline]
+    #[inline(always)]
     fn index_mut(&mut self, axis: usize) -> &mut f64 {
         &mut self.0[axis]
     }
@@ -136,14 +131,14 @@ impl IndexMut<usize> for Vec3 {
 
 impl Add for Vec3 {
     type Output = Self;
-    #[inline]
+    #[inline(always)]
     fn add(self, other: Self) -> Self {
         self.zip(other, |a, b| a + b)
     }
 }
 
 impl AddAssign for Vec3 {
-    #[inline]
+    #[inline(always)]
     fn add_assign(&mut self, other: Self) {
         *self = *self + other;
     }
@@ -151,7 +146,7 @@ impl AddAssign for Vec3 {
 
 impl Sub for Vec3 {
     type Output = Self;
-    #[inline]
+    #[inline(always)]
     fn sub(self, other: Self) -> Self {
         self.zip(other, |a, b| a - b)
     }
@@ -159,7 +154,7 @@ impl Sub for Vec3 {
 
 impl Neg for Vec3 {
     type Output = Self;
-    #[inline]
+    #[inline(always)]
     fn neg(self) -> Self {
         self.map(|x| -x)
     }
@@ -167,7 +162,7 @@ impl Neg for Vec3 {
 
 impl Mul<f64> for Vec3 {
     type Output = Self;
-    #[inline]
+    #[inline(always)]
     fn mul(self, factor: f64) -> Self {
         self.map(|x| x * factor)
     }
@@ -266,7 +261,7 @@ impl Mul<f64> for Mat3 {
 
 impl Mul<Vec3> for Mat3 {
     type Output = Vec3;
-    #[inline]
+    #[inline(always)]
     fn mul(self, v: Vec3) -> Vec3 {
         Vec3([self.0[0].dot(v), self.0[1].dot(v), self.0[2].dot(v)])
     }
@@ -295,7 +290,7 @@ impl Isometry {
         Self { linear, from: centre, to: centre }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn apply(&self, point: Vec3) -> Vec3 {
         self.to + self.linear * (point - self.from)
     }
@@ -325,8 +320,9 @@ impl BoundingBox {
     pub fn around(points: impl IntoIterator<Item = Vec3>) -> Self {
         let mut finite = points.into_iter().filter(|point| point.is_finite());
         let first = finite.next().unwrap_or_default();
-        let (low, high) =
-            finite.fold((first, first), |(low, high), point| (low.zip(point, f64::min), high.zip(point, f64::max)));
+        let (low, high) = finite.fold((first, first), |(low, high), point| {
+            (low.zip(point, |a, b| if b < a { b } else { a }), high.zip(point, |a, b| if b > a { b } else { a }))
+        });
         Self { low, high }
     }
 

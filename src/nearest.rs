@@ -1,12 +1,26 @@
 //! Finding points by position.
+//!
+//! Most queries ask what lies within a tolerance far smaller than the spacing of the points. A hashed
+//! grid answers those from one or two buckets. A k-d tree, built on first use, answers the rest.
+
+use std::sync::OnceLock;
 
 use kiddo::{ImmutableKdTree, SquaredEuclidean};
 
-use crate::geometry::Vec3;
+use crate::geometry::{BoundingBox, Vec3};
+
+/// A fuller bucket is left to the tree, so that clusters cannot make a search quadratic.
+const FULLEST_BUCKET: usize = 64;
 
 /// A fixed set of points that answers which of them lie near a position.
-pub struct Nearest {
-    tree: Option<ImmutableKdTree<f64, 3>>,
+pub struct Nearest<'a> {
+    points: &'a [Vec3],
+    origin: Vec3,
+    cells_per_unit: f64,
+    /// The points of each bucket, and where each bucket starts.
+    sorted: Vec<u32>,
+    starts: Vec<u32>,
+    tree: OnceLock<Option<ImmutableKdTree<f64, 3>>>,
 }
 
 /// Coordinates whose squares are finite, which the tree needs.
@@ -14,26 +28,79 @@ fn tame(point: Vec3) -> [f64; 3] {
     point.0.map(|x| if x.is_nan() { 0.0 } else { x.clamp(-1e150, 1e150) })
 }
 
-impl Nearest {
-    pub fn new(points: &[Vec3]) -> Self {
-        let coordinates: Vec<[f64; 3]> = points.iter().map(|&point| tame(point)).collect();
-        Self { tree: (!points.is_empty()).then(|| ImmutableKdTree::new_from_slice(&coordinates).ok()).flatten() }
+impl<'a> Nearest<'a> {
+    pub fn new(points: &'a [Vec3]) -> Self {
+        // About one point of a surface falls in a cell. The odd offset keeps round coordinates off the walls.
+        let extent = BoundingBox::around(points.iter().copied());
+        let cells_per_unit = (points.len() as f64).sqrt() / extent.diagonal().max(f64::MIN_POSITIVE);
+        let origin = extent.low - Vec3([2.381_966; 3]) * (1.0 / cells_per_unit);
+        let starts = vec![0; points.len().next_power_of_two() + 2];
+        let mut index =
+            Self { points, origin, cells_per_unit, sorted: vec![0; points.len()], starts, tree: OnceLock::new() };
+        let buckets: Vec<u32> = points.iter().map(|&point| index.bucket(index.cell(point, 0.0)) as u32).collect();
+        buckets.iter().for_each(|&bucket| index.starts[bucket as usize + 2] += 1);
+        (2..index.starts.len()).for_each(|bucket| index.starts[bucket] += index.starts[bucket - 1]);
+        for (point, bucket) in (0..).zip(buckets) {
+            let end = &mut index.starts[bucket as usize + 1];
+            index.sorted[*end as usize] = point;
+            *end += 1;
+        }
+        index
+    }
+
+    #[inline]
+    fn cell(&self, position: Vec3, shift: f64) -> [u32; 3] {
+        (position - self.origin).0.map(|x| ((x + shift) * self.cells_per_unit) as u32)
+    }
+
+    /// Cells of one small block get neighbouring buckets, which keeps nearby queries in cache.
+    #[inline]
+    fn bucket(&self, [x, y, z]: [u32; 3]) -> usize {
+        let block = (x >> 2).wrapping_mul(0x9E37_79B1)
+            ^ (y >> 2).wrapping_mul(0x85EB_CA6B)
+            ^ (z >> 2).wrapping_mul(0xC2B2_AE35);
+        ((block ^ block >> 15).wrapping_add((x & 3) | (y & 3) << 2 | (z & 3) << 4)) as usize & (self.starts.len() - 3)
+    }
+
+    fn tree(&self) -> Option<&ImmutableKdTree<f64, 3>> {
+        let build =
+            || ImmutableKdTree::new_from_slice(&self.points.iter().map(|&point| tame(point)).collect::<Vec<_>>()).ok();
+        self.tree.get_or_init(|| (!self.points.is_empty()).then(build)?).as_ref()
     }
 
     /// The nearest point, if it is within `radius`.
     #[inline]
     pub fn nearest(&self, position: Vec3, radius: f64) -> Option<u32> {
-        let found = self.tree.as_ref()?.query(&tame(position)).nearest_one::<SquaredEuclidean<f64>>().execute();
-        (found.distance <= radius * radius).then_some(found.item)
+        let from_tree = || {
+            let found = self.tree()?.query(&tame(position)).nearest_one::<SquaredEuclidean<f64>>().execute();
+            (found.distance <= radius * radius).then_some(found.item)
+        };
+        if radius * self.cells_per_unit > 0.75 {
+            return from_tree();
+        }
+        let (low, high, mut best) =
+            (self.cell(position, -radius), self.cell(position, radius), (radius * radius, None));
+        for z in low[2]..high[2].saturating_add(1) {
+            for y in low[1]..high[1].saturating_add(1) {
+                for x in low[0]..high[0].saturating_add(1) {
+                    let bucket = self.bucket([x, y, z]);
+                    let points = &self.sorted[self.starts[bucket] as usize..self.starts[bucket + 1] as usize];
+                    if points.len() > FULLEST_BUCKET {
+                        return from_tree();
+                    }
+                    for &point in points {
+                        let distance = (self.points[point as usize] - position).length_squared();
+                        best = if distance <= best.0 { (distance, Some(point)) } else { best };
+                    }
+                }
+            }
+        }
+        best.1
     }
 
     /// The nearest `most` points within `radius`, nearest first.
     pub fn within(&self, position: Vec3, radius: f64, most: usize) -> Vec<u32> {
-        let Some((tree, most)) =
-            self.tree.as_ref().and_then(|tree| Some((tree, most.min(tree.size()).try_into().ok()?)))
-        else {
-            return Vec::new();
-        };
+        let (Some(tree), Ok(most)) = (self.tree(), most.min(self.points.len()).try_into()) else { return Vec::new() };
         let position = tame(position);
         let query = tree.query(&position).nearest_n::<SquaredEuclidean<f64>>(most);
         let mut found = query.within((radius * radius).clamp(f64::MIN_POSITIVE, f64::MAX)).execute();
@@ -51,10 +118,21 @@ mod tests {
         let wall: Vec<Vec3> = (0..5000).map(|i| Vec3([f64::from(i % 2), 3.0, f64::from(i / 2)])).collect();
         let index = Nearest::new(&wall);
         for (i, &point) in (0..).zip(&wall) {
-            assert_eq!(index.nearest(point, 0.1), Some(i));
+            assert_eq!([0.1, 1e3].map(|radius| index.nearest(point, radius)), [Some(i); 2]);
             assert_eq!(index.within(point, 0.0, 8), [i]);
         }
         assert_eq!(index.within(wall[10], 1.0, 8), [10, 8, 11, 12]);
         assert_eq!(index.nearest(Vec3([0.5, 3.0, 0.5]), 0.1), None);
+    }
+
+    #[test]
+    fn the_grid_agrees_with_the_tree() {
+        let mut random = fastrand::Rng::with_seed(3);
+        let mut point = || Vec3([random.f64(), random.f64(), 0.02 * random.f64()]);
+        let points: Vec<Vec3> = (0..2000).map(|_| point()).collect();
+        let index = Nearest::new(&points);
+        for query in (0..2000).map(|_| point()) {
+            assert_eq!(index.nearest(query, 0.015), index.within(query, 0.015, 1).pop());
+        }
     }
 }

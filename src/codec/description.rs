@@ -112,7 +112,7 @@ impl<C: Coder> Describer<'_, C> {
     }
 
     fn note(&mut self, truth: Option<&Note>, earlier: &[Note]) -> Result<Note> {
-        let last_kind = earlier.last().map_or(4, |note| note.kind as u32);
+        let last_kind = earlier.last().map_or(6, |note| note.kind as u32);
         let kind =
             self.model.number(self.coder, Ask::NoteKind as u32, [last_kind], truth.map_or(0, |note| note.kind as u64));
         let anchor = truth.and_then(|note| note.anchor);
@@ -123,7 +123,7 @@ impl<C: Coder> Describer<'_, C> {
                 last[k].wrapping_add(self.model.number(self.coder, Ask::Anchor as u32, [k as u32], step.into()) as u32)
             })
         });
-        Ok(Note { kind: NoteKind::ALL[kind.min(3) as usize], anchor, text: self.text(truth.map(|note| &note.text))? })
+        Ok(Note { kind: NoteKind::ALL[kind.min(5) as usize], anchor, text: self.text(truth.map(|note| &note.text))? })
     }
 
     fn declaration(&mut self, truth: Option<&Declaration>) -> Result<Declaration> {

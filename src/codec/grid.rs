@@ -13,6 +13,9 @@ use crate::symmetry::sample;
 /// The most decimal places of a grid.
 const MOST_DECIMALS: u32 = 60;
 
+/// Adding this leaves a small number no bits for a fraction: 1.5 · 2⁵².
+const SHIFT: f64 = 6_755_399_441_055_744.0;
+
 static POWERS: LazyLock<[f64; 128]> =
     LazyLock::new(|| std::array::from_fn(|k| format!("1e{k}").parse().unwrap_or(1.0)));
 
@@ -26,7 +29,6 @@ pub fn decimal(mantissa: f64, exponent: i32) -> f64 {
 /// The nearest whole number, ties to even. Unlike `f64::round`, it needs no call into the C library.
 #[inline]
 pub fn nearest_whole(x: f64) -> f64 {
-    const SHIFT: f64 = 6_755_399_441_055_744.0;
     if x.abs() < SHIFT / 3.0 { x + SHIFT - SHIFT } else { x }
 }
 
@@ -133,8 +135,15 @@ impl Grid {
         nearest_whole(x * self.power) / self.power + 0.0
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn value(&self, index: i64) -> f64 {
+        match (self.base, self.finish) {
+            (Base::Fixed { stride, .. }, Finish::Nothing) => index as f64 * stride as i64 as f64 / self.power,
+            _ => self.any_value(index),
+        }
+    }
+
+    fn any_value(&self, index: i64) -> f64 {
         let value = match self.base {
             Base::Fixed { stride, .. } => index as f64 * stride as f64 / self.power,
             Base::Significant { digits, decimals } => {
@@ -160,8 +169,17 @@ impl Grid {
     }
 
     /// The index of the value nearest to `x`, and by how many steps `x` lies above it. NaN and infinity count as zero.
-    #[inline]
+    #[inline(always)]
     pub fn locate(&self, x: f64) -> (i64, f64) {
+        let steps = x * self.density;
+        if matches!(self.base, Base::Fixed { .. }) && steps.abs() < 1e15 {
+            // The low bits of the shifted sum are the integer.
+            return ((steps + SHIFT).to_bits() as i64 - SHIFT.to_bits() as i64, steps - (steps + SHIFT - SHIFT));
+        }
+        self.locate_on_any(x)
+    }
+
+    fn locate_on_any(&self, x: f64) -> (i64, f64) {
         let x = if x.is_finite() { x } else { 0.0 };
         let split = |steps: f64| (nearest_whole(steps) as i64, steps - nearest_whole(steps));
         let signed = |size: u64| if x < 0.0 { -(size as i64) } else { size as i64 };
@@ -177,7 +195,7 @@ impl Grid {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn index(&self, x: f64) -> i64 {
         self.locate(x).0
     }
@@ -188,8 +206,12 @@ impl Grid {
     }
 
     /// How many values there are to a unit near `x`, where `spread` is how uncertain `x` is.
-    #[inline]
+    #[inline(always)]
     pub fn density(&self, x: f64, spread: f64) -> f64 {
+        if matches!(self.base, Base::Fixed { .. }) { self.density } else { self.varying_density(x, spread) }
+    }
+
+    fn varying_density(&self, x: f64, spread: f64) -> f64 {
         let size = x.abs().max(spread).max(1e-300);
         let binade = f64::from_bits(size.to_bits() & 0x7FF << 52);
         match self.base {

@@ -1,5 +1,7 @@
 //! The streams after the surface, and how their results become a mesh.
 
+use rayon::prelude::*;
+
 use super::attributes::{
     Related, Topology, Wedges, code_column, code_normals, code_numbering, code_sequence, code_starts,
 };
@@ -60,15 +62,18 @@ struct LayerCoder<'a> {
     surface: &'a Surface,
     original: Option<Original<'a>>,
     limits: &'a Limits,
+    /// For the encoder: the real corner of each corner.
+    real_corners: Vec<u32>,
 }
 
-/// The encoder's real vertex for each of the surface's points, by some corner at it.
-fn real_vertices(surface: &Surface, original: Original) -> Vec<u32> {
-    let mut vertices = vec![NONE; surface.shape.points.len()];
-    for (&point, &corner) in surface.shape.cells.items.iter().zip(&surface.real_corners) {
-        vertices[point as usize] = original.welded.vertex(original.mesh, corner as usize);
-    }
-    vertices
+/// The encoder's real vertex for each of the surface's points, if they pair off one to one.
+fn points_as_vertices(surface: &Surface, Original { mesh, welded, .. }: Original) -> Option<Vec<u32>> {
+    // With nothing welded, the real points are numbered like the vertices.
+    let count = mesh.positions.len();
+    let mut vertices =
+        (surface.shape.points.len() == count && welded.shape.points.len() == count).then(|| vec![NONE; count])?;
+    surface.real_points.iter().for_each(|&(point, real)| vertices[point as usize] = real);
+    Some(vertices)
 }
 
 /// Codes all that follows the surface. The encoder also gets the certificate of what is what.
@@ -79,16 +84,15 @@ pub fn code_layers(
     original: Option<Original>,
     limits: &Limits,
 ) -> Result<(Layers, Correspondence)> {
-    let this = LayerCoder { description, surface, original, limits };
+    let mut this = LayerCoder { description, surface, original, limits, real_corners: Vec::new() };
     let (outline, shape) = (&description.outline, &surface.shape);
-    let points_as_vertices = original.map(|original| real_vertices(surface, original)).unwrap_or_default();
+    let points_as_vertices = original.and_then(|original| points_as_vertices(surface, original));
     let needs_vertices = || {
-        let truth = original
-            .iter()
-            .flat_map(|original| points_as_vertices.iter().map(|&vertex| original.mesh.positions[vertex as usize]));
-        shape.points.len() != description.vertices
-            || description.loose > 0
-            || !vector_patches(&shape.points, truth, |a, b| this.admits_position(a, b)).is_empty()
+        let is_admitted = |(original, vertices): (Original, &Vec<u32>)| {
+            let pairs = vertices.par_iter().zip(&shape.points).with_min_len(1 << 14);
+            pairs.all(|(&vertex, &point)| this.admits_position(original.mesh.positions[vertex as usize], point))
+        };
+        description.loose > 0 || !original.zip(points_as_vertices.as_ref()).is_some_and(is_admitted)
     };
     let has_vertices = streams.has(Kind::Vertices, needs_vertices);
     let has_order = streams.has(Kind::Order, || original.is_some_and(|original| original.keeps_sequence));
@@ -100,10 +104,15 @@ pub fn code_layers(
     let mut layers = Layers::default();
     if !(has_vertices || has_order || outline.has_properties() || outline.uvs.is_some() || outline.normals.is_some()) {
         layers.labels = vec![0; outline.labels.len() * shape.cells.len()];
-        return Ok((layers, Correspondence { vertices: points_as_vertices, cells: surface.real_cells.clone() }));
+        return Ok((
+            layers,
+            Correspondence { vertices: points_as_vertices.unwrap_or_default(), cells: surface.real_cells.clone() },
+        ));
     }
 
-    let topology = Topology::new(surface);
+    let real_corners = || original.map(|original| surface.real_corners(&original.welded.shape)).unwrap_or_default();
+    let topology;
+    (topology, this.real_corners) = rayon::join(|| Topology::new(surface), real_corners);
     let (vertices, positions, is_loose) = match has_vertices {
         true => streams.with(Kind::Vertices, |coder, effort| this.code_vertices(coder, effort, &topology))?,
         false => {
@@ -167,7 +176,7 @@ impl LayerCoder<'_> {
     }
 
     fn real_vertex(&self, corner: usize) -> Option<u32> {
-        self.original.map(|original| original.welded.vertex(original.mesh, self.surface.real_corners[corner] as usize))
+        self.original.map(|original| original.welded.vertex(original.mesh, self.real_corners[corner] as usize))
     }
 
     fn positions_of(&self, vertices: &Wedges) -> Vec<Vec3> {
@@ -223,7 +232,7 @@ impl LayerCoder<'_> {
         let walk = sequence.iter().map(|&cell| cell as usize).chain((0..cells.len()).filter(|&cell| is_loose[cell]));
         let numbers = code_numbering(coder, effort, topology, vertices, walk, real_vertices);
         let first =
-            |cell: usize| surface.real_corners[cells.range(cell)].iter().zip(0..).min().map_or(0, |(_, place)| place);
+            |cell: usize| self.real_corners[cells.range(cell)].iter().zip(0..).min().map_or(0, |(_, place)| place);
         let truth: Vec<u32> = (0..surface.real_cells.len()).map(first).collect();
         let starts = code_starts(
             coder,
@@ -248,11 +257,7 @@ impl LayerCoder<'_> {
     ) -> Result<Attribute> {
         let real = self.original.and_then(|original| [&original.mesh.uvs, &original.mesh.normals][which].as_ref());
         let cited = |corners: &Vec<u32>| {
-            self.surface
-                .real_corners
-                .iter()
-                .map(|&c| corners.get(c as usize).copied().unwrap_or(NONE))
-                .collect::<Vec<u32>>()
+            self.real_corners.iter().map(|&c| corners.get(c as usize).copied().unwrap_or(NONE)).collect::<Vec<u32>>()
         };
         let indices = real.and_then(|real| real.corners.as_ref()).map(cited);
         if outline.corners.is_some() && self.description.outline.cites_attributes() {

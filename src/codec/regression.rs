@@ -1,5 +1,7 @@
 //! Linear prediction with weights that are learned while coding.
 
+use crate::geometry::Vec3;
+
 /// Weighted least squares over all samples so far, the older ones fading.
 #[derive(Clone, Copy)]
 pub struct Regression<const N: usize> {
@@ -28,7 +30,16 @@ impl<const N: usize> Regression<N> {
         for row in 0..N {
             let weighted = weight * features[row];
             self.targets[row] += weighted * target;
-            (0..N).for_each(|column| self.products[row][column] += weighted * features[column]);
+            (0..=row).for_each(|column| self.products[row][column] += weighted * features[column]);
+        }
+    }
+
+    /// Adds the three components of some vectors as samples of one weight.
+    pub fn add_vectors(&mut self, features: &[Vec3; N], target: Vec3, weight: f64) {
+        for row in 0..N {
+            let weighted = features[row] * weight;
+            self.targets[row] += weighted.dot(target);
+            (0..=row).for_each(|column| self.products[row][column] += weighted.dot(features[column]));
         }
     }
 

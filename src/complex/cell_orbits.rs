@@ -60,9 +60,15 @@ impl<'a> CellIndex<'a> {
     /// The cell on `vertices` that stands for the `rank`th of several that run the same way.
     #[inline]
     pub fn counterpart(&self, kind: CellKind, vertices: &[u32], reversed: bool, rank: usize) -> Option<u32> {
-        let found = self.find(kind, vertices);
-        let mut same_way = found.clone().filter(|&(_, way)| way == reversed || vertices.len() < 3);
-        same_way.nth(rank).or_else(|| found.clone().nth(rank)).map(|(cell, _)| cell)
+        let (mut same_way, mut either_way) = (0, None);
+        for (seen, (cell, way)) in self.find(kind, vertices).enumerate() {
+            same_way += usize::from(way == reversed || vertices.len() < 3);
+            if same_way > rank {
+                return Some(cell);
+            }
+            either_way = if seen == rank { Some(cell) } else { either_way };
+        }
+        either_way
     }
 
     /// How many earlier cells repeat this one, or nothing if it is too far down the pile to be found.

@@ -50,9 +50,10 @@ pub fn when_written_as(mesh: &Mesh, format: Format) -> Vec<Warning> {
     lose(ply || stl, "materials", &|| has_name(label::MATERIAL));
     lose(!obj, "smoothing groups", &|| has_name(label::SMOOTHING));
     lose(stl || glb, "comments", &|| {
-        has_note(&|note| {
-            note.kind != NoteKind::Statement && !(note.kind == NoteKind::StlHeader && format == Format::Stl)
-        })
+        has_note(&|note| note.kind.is_prose() && !(note.kind == NoteKind::StlHeader && format == Format::Stl))
+    });
+    lose(format != mesh.format, "the data after the last declared row", &|| {
+        has_note(&|note| note.kind == NoteKind::Surplus)
     });
     let is_used =
         |note: &Note| glb && note.keyword() == b"mtllib" || format == Format::StlAscii && note.keyword() == b"o";

@@ -144,20 +144,24 @@ impl Alignment {
 
     /// Lines `first` up with `second`, in the same direction if possible. Only a face may start
     /// elsewhere than at an end.
+    #[inline]
     pub fn between<T: PartialEq>(kind: CellKind, first: &[T], second: &[T]) -> Option<Self> {
         let degree = first.len();
         if degree != second.len() || degree == 0 {
             return (degree == second.len()).then(Self::default);
         }
-        [false, true].into_iter().find_map(|reversed| {
+        for reversed in [false, true] {
             let starts = match (kind, reversed) {
                 (CellKind::Face, _) => 0..degree,
                 (_, false) => 0..1,
                 (_, true) => degree - 1..degree,
             };
-            starts
-                .map(|start| Self { start, reversed })
-                .find(|way| (0..degree).all(|k| first[k] == second[way.position(k, degree)]))
-        })
+            for way in starts.filter(|&start| second[start] == first[0]).map(|start| Self { start, reversed }) {
+                if (1..degree).all(|k| first[k] == second[way.position(k, degree)]) {
+                    return Some(way);
+                }
+            }
+        }
+        None
     }
 }

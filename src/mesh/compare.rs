@@ -2,7 +2,10 @@
 
 use rayon::prelude::*;
 
-use super::{Attribute, CellKind, Column, Format, KINDS_WITH_COLUMNS, Mesh, NONE, Note, Scalar, invert, weld};
+use super::{
+    Alignment, Attribute, CellKind, Column, Format, Interner, KINDS_WITH_COLUMNS, Label, Mesh, NONE, Note, Scalar,
+    invert, weld,
+};
 use crate::error::{Error, Result, quoted};
 use crate::geometry::Vec3;
 
@@ -63,6 +66,12 @@ impl Bounds {
         if original.key() == copy.key() {
             return Some(0.0);
         }
+        // The usual case: far enough inside the bound that no rounding to floats could matter.
+        let distance = original.distance(copy);
+        let rounding = if scalar == Scalar::F32 { 3e-7 * copy.largest_component() + 1e-44 } else { 0.0 };
+        if distance > 0.0 && distance + rounding <= 0.9 * self.max_error {
+            return Some(distance);
+        }
         let squared = readings(original, copy, scalar).map(|(a, b)| change(a, b).length_squared()).fold(0.0, f64::max);
         let within = change(original, copy).largest_component() <= self.max_error;
         Some(squared.sqrt()).filter(|&error| within && error <= self.max_error)
@@ -91,6 +100,8 @@ pub(super) struct Pair<'a> {
     pub bounds: &'a Bounds,
     chord: f64,
     rows: Option<[Vec<u32>; 2]>,
+    /// The labels of each mesh, numbered so that equal ones get equal numbers. Unset names get 0.
+    labels: [Vec<u32>; 2],
 }
 
 fn same_row(a: &Column, a_row: usize, b: &Column, b_row: usize) -> bool {
@@ -125,7 +136,10 @@ impl<'a> Pair<'a> {
         require(headings(original) == headings(copy), || "they have different properties".into())?;
         let rows =
             original.cell_columns.iter().any(|c| !c.is_empty()).then(|| [original.cells.rows(), copy.cells.rows()]);
-        let pair = Self { original, copy, bounds, chord: bounds.normal_chord(), rows };
+        let mut distinct = Interner::default();
+        distinct.number(&Label::default());
+        let labels = [original, copy].map(|mesh| mesh.labels.iter().map(|label| distinct.number(label)).collect());
+        let pair = Self { original, copy, bounds, chord: bounds.normal_chord(), rows, labels };
         pair.check_notes()?;
         pair.check_declarations()?;
         pair.check_cited_attributes()?;
@@ -219,7 +233,10 @@ impl<'a> Pair<'a> {
         {
             return Some(Self::CORNERS_DIFFER);
         }
-        if self.original.label(cells[0]) != self.copy.label(cells[1]) {
+        let label = |mesh: &Mesh, side: usize| {
+            mesh.cell_labels.get(cells[side]).map_or(0, |&label| self.labels[side][label as usize])
+        };
+        if label(self.original, 0) != label(self.copy, 1) {
             return Some("names");
         }
         if let Some((rows, table)) = self.rows.as_ref().zip(KINDS_WITH_COLUMNS.iter().position(|&other| other == kind))
@@ -293,8 +310,25 @@ pub(crate) fn compare(original: &Mesh, copy: &Mesh, map: &Correspondence, bounds
         }
         Some((ours, reason))
     };
+    // Most cells have no more to compare than their vertices, starting from the one that matches.
+    let is_bare = original.uvs.is_none()
+        && original.normals.is_none()
+        && pair.rows.is_none()
+        && pair.labels.iter().all(|labels| labels.len() <= 1);
+    let plainly_same = |&(theirs, &ours): &(usize, &u32)| {
+        let (a, b) = (original.cells.get(ours as usize), copy.cells.get(theirs));
+        let at = |k: usize| map.vertices[b[k] as usize];
+        let start = (0..a.len())
+            .find(|&k| a.len() == b.len() && a[k] == at(0))
+            .filter(|start| pair.shifts(ours as usize).contains(start));
+        original.cells.kinds[ours as usize] == copy.cells.kinds[theirs]
+            && start.is_some_and(|start| {
+                (1..a.len()).all(|k| a[Alignment { start, reversed: false }.position(k, a.len())] == at(k))
+            })
+    };
+    let may_differ = |cell: &(usize, &u32)| !(is_bare && cell.0 > 0 && plainly_same(cell));
     let (differing, cracks) = rayon::join(
-        || map.cells.par_iter().enumerate().with_min_len(4096).filter_map(difference).min(),
+        || map.cells.par_iter().enumerate().with_min_len(4096).filter(may_differ).filter_map(difference).min(),
         || if largest > 0.0 { pair.check_cracks(&map.vertices) } else { Ok(()) },
     );
     match differing {

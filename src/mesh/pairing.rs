@@ -112,7 +112,7 @@ struct Search<'a> {
     ours: Side<'a>,
     theirs: Side<'a>,
     /// The copy's distinct positions, and its vertices at each, sorted by colour.
-    index: Nearest,
+    index: Nearest<'a>,
     vertices_at: Lists,
 }
 

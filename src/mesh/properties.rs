@@ -169,10 +169,21 @@ pub enum NoteKind {
     Info,
     /// The 80 bytes that start a binary STL, less the zeros at their end.
     StlHeader,
+    /// What a PLY holds after the last row that its header declares.
+    Surplus,
+    /// The `v` statement of the vertex before its anchor, whose position has a word such as `1.#INF`. Programs
+    /// disagree on what that means, so each gets back what it was given.
+    Spelling,
 }
 
 impl NoteKind {
-    pub const ALL: [Self; 4] = [Self::Comment, Self::Statement, Self::Info, Self::StlHeader];
+    pub const ALL: [Self; 6] =
+        [Self::Comment, Self::Statement, Self::Info, Self::StlHeader, Self::Surplus, Self::Spelling];
+
+    /// Whether any format can hold it as a comment.
+    pub fn is_prose(self) -> bool {
+        matches!(self, Self::Comment | Self::Info | Self::StlHeader)
+    }
 }
 
 /// How many vertices, UVs, normals and cells come before a note.
@@ -189,9 +200,7 @@ impl Note {
 
     /// Whether this is prose alone. Polypaint blocks and texture names look like comments, but are data.
     pub fn is_comment(&self) -> bool {
-        self.kind != NoteKind::Statement
-            && self.anchor.is_none()
-            && !self.keyword().eq_ignore_ascii_case(b"TextureFile")
+        self.kind.is_prose() && self.anchor.is_none() && !self.keyword().eq_ignore_ascii_case(b"TextureFile")
     }
 }
 

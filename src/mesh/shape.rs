@@ -76,7 +76,12 @@ impl Shape {
     /// The shape made of some cells, and for each of its points the point that it was here.
     /// `scratch` holds [`NONE`] for each point, before and after, so that small parts cost little.
     pub fn extract(&self, cells: &[u32], scratch: &mut [u32]) -> (Self, Vec<u32>) {
+        if cells.len() == self.cells.len() && cells.is_sorted() && !self.cells.used(self.points.len()).contains(&false)
+        {
+            return (self.clone(), (0..self.points.len() as u32).collect());
+        }
         let (mut part, mut origins) = (Self::default(), Vec::new());
+        part.cells.reserve(cells.len(), 3 * cells.len());
         for &cell in cells {
             let local = self.cells.get(cell as usize).iter().map(|&point| {
                 if scratch[point as usize] == NONE {

@@ -27,7 +27,7 @@ impl Invariants {
     }
 
     fn add_spacings(&mut self, cloud: &Cloud) {
-        let index = cloud.index();
+        let index = &cloud.index;
         let spacing = |&point: &Vec3| {
             index.within(point, f64::MAX, 7).last().map_or(0.0, |&far| cloud.point(far).distance(point))
         };
@@ -126,7 +126,6 @@ pub fn congruences(source: &Cloud, target: &Cloud, tolerance: f64) -> Vec<Isomet
     let mut found: Vec<_> = if pairs.len() < 256 {
         pairs.iter().flat_map(both_ways).collect()
     } else {
-        target.prepare();
         pairs.par_iter().flat_map_iter(both_ways).collect()
     };
     found.sort_by_key(|(key, _)| *key);

@@ -13,7 +13,7 @@ use crate::nearest::Nearest;
 pub struct Cloud<'a> {
     pub shape: &'a Shape,
     pub centre: Vec3,
-    index: OnceLock<Nearest>,
+    pub index: Nearest<'a>,
     /// For each point, the mean of the centres of its cells. It tells apart points that nearly coincide.
     surroundings: OnceLock<Vec<Vec3>>,
 }
@@ -28,16 +28,9 @@ pub fn sample(count: usize, most: usize) -> impl Iterator<Item = usize> + Clone 
 }
 
 impl<'a> Cloud<'a> {
-    /// Up to this many points are scanned, which is quicker than building a tree.
-    const FEW: usize = 32;
-
     pub fn new(shape: &'a Shape) -> Self {
-        Self {
-            shape,
-            centre: Vec3::mean(shape.points.iter().copied()),
-            index: OnceLock::new(),
-            surroundings: OnceLock::new(),
-        }
+        let centre = Vec3::mean(shape.points.iter().copied());
+        Self { shape, centre, index: Nearest::new(&shape.points), surroundings: OnceLock::new() }
     }
 
     #[inline]
@@ -49,25 +42,9 @@ impl<'a> Cloud<'a> {
         self.shape.points.len()
     }
 
-    /// Must be called before a parallel search: a thread that waits for the tree could steal its construction.
-    pub fn index(&self) -> &Nearest {
-        self.index.get_or_init(|| Nearest::new(&self.shape.points))
-    }
-
     #[inline]
     pub fn nearest(&self, position: Vec3, radius: f64) -> Option<u32> {
-        if self.len() > Self::FEW {
-            return self.index().nearest(position, radius);
-        }
-        let distances = self.shape.points.iter().map(|&point| (point - position).length_squared()).zip(0..);
-        distances
-            .filter(|&(distance, _)| distance <= radius * radius)
-            .min_by(|a, b| a.0.total_cmp(&b.0))
-            .map(|(_, point)| point)
-    }
-
-    pub fn prepare(&self) {
-        (self.len() > Self::FEW).then(|| self.index());
+        self.index.nearest(position, radius)
     }
 
     fn surroundings(&self) -> &[Vec3] {
@@ -100,14 +77,13 @@ impl<'a> Cloud<'a> {
         let (position, around) = (map.apply(source.point(from)), map.apply(source.surroundings()[from as usize]));
         let misfit =
             |&point: &u32| self.point(point).distance(position) + self.surroundings()[point as usize].distance(around);
-        let near = self.index().within(position, radius, 16).into_iter().filter(|&point| free(point));
+        let near = self.index.within(position, radius, 16).into_iter().filter(|&point| free(point));
         near.min_by(|a, b| misfit(a).total_cmp(&misfit(b)))
     }
 
     /// The orbits that `symmetry` has on the points, matching within `radius`. With [`Coverage::All`]
     /// the search ends at the first point that has none, and returns that too.
     pub fn orbits(&self, symmetry: &Symmetry, radius: f64, coverage: Coverage, careful: bool) -> (Orbits, Option<u32>) {
-        self.prepare();
         let maps = symmetry.isometries();
         let quick = |point: u32, images: &mut [u32]| {
             let position = self.point(point);

@@ -202,7 +202,7 @@ fn ladder_around(cloud: &Cloud, centre: Vec3) -> Vec<Vec3> {
     let mut far: Vec<(f64, Vec3)> =
         sample(cloud.len(), 256).map(|point| cloud.point(point as u32)).map(|p| (p.distance(centre), p)).collect();
     far.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let near = cloud.index().within(centre, f64::MAX, 48);
+    let near = cloud.index.within(centre, f64::MAX, 48);
     let ranks = || std::iter::successors(Some(3), |rank| Some(rank + 1 + rank / 3));
     let near = ranks().map_while(|rank| near.get(rank)).map(|&point| cloud.point(point));
     near.chain(ranks().map_while(|rank| far.get(rank - 3)).map(|&(_, point)| point)).collect()

@@ -68,11 +68,10 @@ const LEAST_CELLS_FOR_PARTIAL: usize = 48;
 /// With `alternatives`, there are also plans that weigh the description of a piece more or less.
 pub fn plans(mesh: &Shape, prices: Prices, alternatives: bool, options: &Options) -> Result<Vec<Plan>> {
     options.report(Stage::Detecting, 0.0)?;
-    let is_usable = |&cell: &u32| {
-        mesh.cells.range(cell as usize).len() > 0
-            && mesh.corner_positions(cell as usize).all(|p| p.largest_component() < 1e100 && p.is_finite())
-    };
-    let usable: Vec<u32> = (0..mesh.cells.len() as u32).filter(is_usable).collect();
+    let is_tame: Vec<bool> = mesh.points.iter().map(|point| point.0.iter().all(|x| x.abs() < 1e100)).collect();
+    let is_usable = |points: &[u32]| !points.is_empty() && points.iter().all(|&point| is_tame[point as usize]);
+    let usable: Vec<u32> =
+        (0..).zip(mesh.cells.iter()).filter(|(_, points)| is_usable(points)).map(|(cell, _)| cell).collect();
     let mut scratch = vec![NONE; mesh.points.len()];
     let whole = Part::new(mesh, usable, &mut scratch);
     let tolerance = rounding_tolerance(&whole.shape.points).max(prices.max_error);
@@ -88,7 +87,11 @@ pub fn plans(mesh: &Shape, prices: Prices, alternatives: bool, options: &Options
     let offers: Vec<Offer> = offers.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
     options.report(Stage::Detecting, 0.7)?;
 
-    let cautions = if alternatives { &[1.0, 0.4, 2.5, f64::INFINITY][..] } else { &[1.0] };
+    let cautions = if alternatives {
+        &[0.5 * crate::codec::entropy::tune(12) as f64, 1.5 * crate::codec::entropy::tune(13) as f64][..]
+    } else {
+        &[0.7 * crate::codec::entropy::tune(14) as f64]
+    };
     let chosen = |caution: f64| offers.iter().filter(move |offer| offer.saving > caution * offer.overhead);
     let mut cautions = cautions.to_vec();
     cautions.sort_by(f64::total_cmp);
@@ -153,11 +156,14 @@ impl Planner<'_> {
             return None;
         }
         let cloud = Cloud::new(&part.shape);
-        let search = |tolerance: f64| largest_group(&cloud, tolerance, Demand::Prediction, self.most_order());
-        let exact = search(self.tolerance);
+        let search = |tolerance: f64, least: usize| {
+            largest_group(&cloud, tolerance, Demand::Prediction, least..=self.most_order())
+        };
+        let exact = search(self.tolerance, 2);
         let loose = (0.1 * typical_edge(&part.shape)).min(0.005 * part.shape.bounding_box().diagonal());
-        let order = exact.as_ref().map_or(1, PointAction::order);
-        let near = (loose > 2.0 * self.tolerance).then(|| search(loose)).flatten().filter(|near| near.order() > order);
+        let near = (loose > 2.0 * self.tolerance)
+            .then(|| search(loose, exact.as_ref().map_or(1, PointAction::order) + 1))
+            .flatten();
         let offers =
             [exact, near].into_iter().flatten().filter_map(|action| self.offer(part, &cloud, action, baseline));
         offers.filter(Offer::may_pay).max_by(|a, b| (a.saving - a.overhead).total_cmp(&(b.saving - b.overhead)))
@@ -240,7 +246,7 @@ impl Planner<'_> {
 impl Offer {
     /// Whether the boldest plan would take it.
     fn may_pay(&self) -> bool {
-        self.saving > 0.4 * self.overhead
+        self.saving > 0.2 * self.overhead
     }
 }
 

@@ -108,7 +108,7 @@ pub fn whole_symmetry(mesh: &Mesh, welded: &Welded, options: &Options) -> Result
     let cloud = Cloud::new(&shape);
     let most = options.limits.group_order.min(PointGroup::MAX_ORDER as u64) as usize;
     let searchable = shape.points.iter().all(|point| point.is_finite() && point.largest_component() < 1e100);
-    let found = searchable.then(|| largest_group(&cloud, tolerance, Demand::Definition, most)).flatten();
+    let found = searchable.then(|| largest_group(&cloud, tolerance, Demand::Definition, 2..=most)).flatten();
     let deviation = found.as_ref().map_or(0.0, |action| cloud.deviation(&action.symmetry, &action.orbits).0);
     let PointAction { symmetry, orbits } = found.unwrap_or_else(|| {
         let mut trivial = PointAction::trivial(shape.points.len());

@@ -1,5 +1,7 @@
 //! The largest point group of a whole shape.
 
+use std::ops::RangeInclusive;
+
 use rayon::prelude::*;
 
 use super::anchors::congruences;
@@ -64,22 +66,28 @@ struct Search<'a> {
 /// How many proposals are checked against every point before the search settles for none.
 const MOST_CHECKS: usize = 200;
 
-/// The largest group, of at most `most` elements, that takes the whole cloud to itself within `tolerance`.
-pub fn largest_group(cloud: &Cloud, tolerance: f64, demand: Demand, most: usize) -> Option<PointAction> {
+/// The largest group, with an order among `orders`, that takes the whole cloud to itself within `tolerance`.
+pub fn largest_group(
+    cloud: &Cloud,
+    tolerance: f64,
+    demand: Demand,
+    orders: RangeInclusive<usize>,
+) -> Option<PointAction> {
     let mut maps = congruences(cloud, cloud, tolerance);
-    if maps.len() < 2 {
+    if maps.len() < *orders.start() {
         return None;
     }
     let cells = (demand == Demand::Definition).then(|| CellIndex::new(&cloud.shape.cells, cloud.len()));
     let search = Search { cloud, tolerance, cells };
     let radius = cloud.shape.points.iter().map(|point| point.distance(cloud.centre)).fold(0.0, f64::max);
+    let least = *orders.start();
     let propose = |maps: &[Isometry], most: usize| {
         let linear: Vec<_> = maps.iter().map(|map| map.linear).collect();
         let all = proposals(&linear, cloud.centre, 2.0 * tolerance / radius).into_iter();
-        all.filter(move |symmetry| symmetry.group.order() <= most)
+        all.filter(move |symmetry| (least..=most).contains(&symmetry.group.order()))
     };
     let mut witnesses: Vec<Witness> = sample(cloud.len(), 8).map(|point| Witness::Point(point as u32)).collect();
-    let mut untried = propose(&maps, most);
+    let mut untried = propose(&maps, *orders.end());
     for _ in 0..if demand == Demand::Definition { MOST_CHECKS } else { MOST_CHECKS / 10 } {
         let plausible = |symmetry: &Symmetry| {
             let generators = symmetry.generators();
@@ -175,7 +183,7 @@ impl Search<'_> {
 
     /// Whether a point of the witness has another so near that the wrong one may have been matched.
     fn is_crowded(&self, witness: Witness) -> bool {
-        let crowded = |position: Vec3| self.cloud.index().within(position, 2.0 * self.tolerance, 2).len() > 1;
+        let crowded = |position: Vec3| self.cloud.index.within(position, 2.0 * self.tolerance, 2).len() > 1;
         match witness {
             Witness::Point(point) => crowded(self.cloud.point(point)),
             Witness::Cell(cell) => self.cloud.shape.corner_positions(cell as usize).any(crowded),

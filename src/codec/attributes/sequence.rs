@@ -69,6 +69,8 @@ struct Sequencer<'a> {
     trace: Option<(usize, bool)>,
     /// Before this place, no listed cell has a free neighbour.
     oldest_open: usize,
+    /// For each cell, the length of the sequence when a search last reached it.
+    stamps: Vec<u32>,
 }
 
 /// Codes `count` of the cells, those that `is_listed` accepts, in order. The encoder's `truth` has them.
@@ -95,6 +97,7 @@ pub fn code_sequence(
         free: Free::new(cells.len()),
         trace: None,
         oldest_open: 0,
+        stamps: vec![0; cells.len()],
     };
     (0..cells.len()).filter(|&cell| !is_listed(cell)).for_each(|cell| this.free.take(cell));
 
@@ -245,10 +248,10 @@ impl Sequencer<'_> {
     }
 
     /// Free cells that touch the latest ones, and then those that touch these.
-    fn nearby(&self, refused: &[(u32, u32)]) -> Vec<u32> {
+    fn nearby(&mut self, refused: &[(u32, u32)]) -> Vec<u32> {
         let cells = &self.topology.surface.shape.cells;
         let mut reached: Vec<u32> = self.sequence.iter().rev().take(3).copied().collect();
-        let mut done = 0;
+        let (mut done, stamp) = (0, self.sequence.len() as u32);
         while let Some(&cell) = reached.get(done).filter(|_| reached.len() < RANKED) {
             for &other in cells
                 .get(cell as usize)
@@ -256,7 +259,7 @@ impl Sequencer<'_> {
                 .take(8)
                 .flat_map(|&point| self.cells_at.get(point as usize).iter().take(16))
             {
-                if !reached.contains(&other) {
+                if std::mem::replace(&mut self.stamps[other as usize], stamp) != stamp {
                     reached.push(other);
                 }
             }

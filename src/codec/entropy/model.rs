@@ -61,6 +61,8 @@ pub struct Model {
     beliefs: Vec<Belief>,
     /// For the quick model: each context's probability less one half, in 32 bits.
     counters: Vec<i32>,
+    /// For the quick model: the distribution of a residual's length, by class and expected size.
+    lengths: Vec<[u16; 16]>,
     shift: u32,
     chances: &'static [u16; 2048],
     t: [f32; 4],
@@ -75,9 +77,10 @@ impl Model {
         Self {
             beliefs,
             counters,
+            lengths: vec![std::array::from_fn(|k| 2048 * k as u16); size(Effort::Quick).min(64)],
             shift: 32 - bits,
             chances: &CHANCES,
-            t: [tune(0), 0.5 * tune(1), 0.01 * tune(2), 0.39 * tune(3)],
+            t: [tune(0), 0.5 * tune(1), 0.01 * tune(2), 0.12 * tune(3)],
         }
     }
 
@@ -147,10 +150,14 @@ impl Model {
         let mean = slots.iter().fold(bias, |sum, &slot| sum + self.beliefs[slot].mean);
         let variance = variances.iter().fold(0.0, |sum, variance| sum + variance);
         // Doubt about the log-odds draws the probability towards one half.
-        let log_odds = (mean / (1.0 + self.t[3] * variance).sqrt()).clamp(-MOST_LOG_ODDS, MOST_LOG_ODDS);
+        let log_odds = (mean / (1.0 + self.t[3] * variance)).clamp(-MOST_LOG_ODDS, MOST_LOG_ODDS);
         let chance = self.chances[(log_odds * 64.0 + 1024.0) as usize & 2047];
         let bit = coder.bit(chance.into(), bit);
 
+        if if bit { chance > 65500 } else { chance < 36 } {
+            // There is next to nothing to learn.
+            return bit;
+        }
         let probability = f32::from(chance) * (1.0 / 65536.0);
         let curvature = probability * (1.0 - probability);
         let damping = 1.0 / (1.0 + curvature * variance);
@@ -189,6 +196,43 @@ impl Model {
     /// tells how far the prediction was rounded down, so that small errors are likelier positive.
     #[inline]
     pub fn residual(&mut self, coder: &mut impl Coder, class: u32, scales: [Scale; 3], lean: u32, value: i64) -> i64 {
+        if self.is_quick() {
+            self.quick_residual(coder, class, scales[0], value)
+        } else {
+            self.thorough_residual(coder, class, scales, lean, value)
+        }
+    }
+
+    /// Codes the length of the magnitude as one symbol, and its other bits and its sign raw.
+    #[inline(always)]
+    pub fn quick_residual(&mut self, coder: &mut impl Coder, class: u32, scale: Scale, value: i64) -> i64 {
+        let (magnitude, shortest) = (value.unsigned_abs(), (scale.0 / 2).min(57).saturating_sub(7));
+        let wanted = 64 - magnitude.leading_zeros();
+        let starts =
+            &mut self.lengths[(16 * (class & 3) + if scale.0 < 14 { scale.0 } else { 14 + (scale.0 & 1) }) as usize];
+        let symbol = coder.symbol(starts, wanted.wrapping_sub(shortest).min(15) as usize) as u16;
+        // Each start moves a 64th of the way to where it would be if only this symbol ever came.
+        for (k, start) in (0u16..).zip(starts) {
+            let goal = if k <= symbol { k } else { 32752 + k };
+            *start = start.wrapping_add((goal.wrapping_sub(*start) as i16 >> 6) as u16);
+        }
+        let length = if symbol == 15 { coder.small(65, wanted) } else { shortest + u32::from(symbol) };
+        if length == 0 {
+            return 0;
+        }
+        let rest = coder.bits(length, magnitude << 1 | u64::from(value < 0));
+        let (magnitude, sign) = ((1 << (length - 1) | rest >> 1) as i64, -((rest & 1) as i64));
+        (magnitude ^ sign).wrapping_sub(sign)
+    }
+
+    fn thorough_residual(
+        &mut self,
+        coder: &mut impl Coder,
+        class: u32,
+        scales: [Scale; 3],
+        lean: u32,
+        value: i64,
+    ) -> i64 {
         const LENGTH: u32 = 1000;
         const MANTISSA: u32 = 1001;
         const SIGN: u32 = 1002;
@@ -198,14 +242,6 @@ impl Model {
         let mut is_longer = |length: u32, way: u32| {
             let beyond = |scale: Scale| (2 * length + 12).saturating_sub(scale.0).min(24);
             let near_zero = if length == 0 { 1 + lean } else { 0 };
-            if self.is_quick() {
-                return self.quick_bit(
-                    coder,
-                    LENGTH,
-                    context([class & 3, way, beyond(scales[0]), near_zero]),
-                    wanted > length,
-                );
-            }
             let contexts = [
                 context([class & 3, way, beyond(scales[0]), near_zero]),
                 context([class & 3, way, beyond(scales[1]), u32::from(length == 0)]),

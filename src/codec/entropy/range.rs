@@ -10,6 +10,9 @@ pub trait Coder {
     /// Codes one of `count` equally likely values, where `count` is 1 to 65536.
     fn small(&mut self, count: u32, value: u32) -> u32;
 
+    /// Codes one of 16 symbols. Symbol `k` has the share from `starts[k]` to the next start, of 32768.
+    fn symbol(&mut self, starts: &[u16; 16], symbol: usize) -> usize;
+
     /// How many bytes have been written or read.
     fn position(&self) -> usize;
 
@@ -23,7 +26,7 @@ pub trait Coder {
     }
 
     /// Codes the low `count` bits of `value`.
-    #[inline]
+    #[inline(always)]
     fn bits(&mut self, mut count: u32, value: u64) -> u64 {
         let mut result = 0;
         while count > 0 {
@@ -63,6 +66,13 @@ pub trait Coder {
 
 const TOP: u32 = 1 << 24;
 
+/// Where a symbol's part of the range starts, and its size.
+#[inline]
+fn share(starts: &[u16; 16], symbol: usize, unit: u32) -> (u32, u32) {
+    let (start, end) = (u32::from(starts[symbol & 15]), starts.get(symbol + 1).map_or(32768, |&end| end.into()));
+    (unit * start, unit * (end - start))
+}
+
 pub struct Encoder {
     low: u64,
     range: u32,
@@ -76,7 +86,7 @@ impl Default for Encoder {
 }
 
 impl Encoder {
-    #[inline]
+    #[inline(always)]
     fn narrow(&mut self, offset: u32, range: u32) {
         (self.low, self.range) = (self.low + u64::from(offset), range);
         while self.range < TOP {
@@ -85,7 +95,7 @@ impl Encoder {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn shift(&mut self) {
         if self.low >> 32 != 0 {
             for byte in self.bytes.iter_mut().rev() {
@@ -113,18 +123,25 @@ impl Encoder {
 impl Coder for Encoder {
     const ENCODING: bool = true;
 
-    #[inline]
+    #[inline(always)]
     fn bit(&mut self, chance: u32, bit: bool) -> bool {
         let split = ((u64::from(self.range) * u64::from(chance)) >> 16) as u32;
         self.narrow(if bit { 0 } else { split }, if bit { split } else { self.range - split });
         bit
     }
 
-    #[inline]
+    #[inline(always)]
     fn small(&mut self, count: u32, value: u32) -> u32 {
         let width = self.range / count;
         self.narrow(width * value, width);
         value
+    }
+
+    #[inline(always)]
+    fn symbol(&mut self, starts: &[u16; 16], symbol: usize) -> usize {
+        let (offset, range) = share(starts, symbol, self.range >> 15);
+        self.narrow(offset, range);
+        symbol
     }
 
     fn position(&self) -> usize {
@@ -146,7 +163,7 @@ impl<'a> Decoder<'a> {
         Self { offset: u32::from_be_bytes(first), range: u32::MAX, bytes, position: 0 }
     }
 
-    #[inline]
+    #[inline(always)]
     fn narrow(&mut self, offset: u32, range: u32) {
         (self.offset, self.range) = (self.offset - offset, range);
         while self.range < TOP {
@@ -165,7 +182,7 @@ impl<'a> Decoder<'a> {
 impl Coder for Decoder<'_> {
     const ENCODING: bool = false;
 
-    #[inline]
+    #[inline(always)]
     fn bit(&mut self, chance: u32, _: bool) -> bool {
         let split = ((u64::from(self.range) * u64::from(chance)) >> 16) as u32;
         let bit = self.offset < split;
@@ -173,12 +190,21 @@ impl Coder for Decoder<'_> {
         bit
     }
 
-    #[inline]
+    #[inline(always)]
     fn small(&mut self, count: u32, _: u32) -> u32 {
         let width = self.range / count;
         let value = (self.offset / width).min(count - 1);
         self.narrow(width * value, width);
         value
+    }
+
+    #[inline(always)]
+    fn symbol(&mut self, starts: &[u16; 16], _: usize) -> usize {
+        let value = (self.offset / (self.range >> 15)).min(32767) as u16;
+        let symbol = usize::from(starts.iter().map(|&start| u16::from(start <= value)).sum::<u16>()) - 1;
+        let (offset, range) = share(starts, symbol, self.range >> 15);
+        self.narrow(offset, range);
+        symbol
     }
 
     fn position(&self) -> usize {

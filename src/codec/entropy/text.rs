@@ -39,6 +39,10 @@ impl Coder for Rehearsal {
         value
     }
 
+    fn symbol(&mut self, _: &[u16; 16], symbol: usize) -> usize {
+        symbol
+    }
+
     fn position(&self) -> usize {
         0
     }

@@ -5,22 +5,17 @@ use super::cuts::Cuts;
 use super::guide::Guide;
 use super::layout::{BlockPlan, Source, seed_order};
 use super::lifts::{Lifts, Models};
-use super::motions::{Aim, Motions};
+use super::motions::Motions;
 use super::positions::Positions;
 use super::traversal::{Traversal, Traversed};
-use super::unfold::{Patch, Real};
-use super::{Ask, Budget, Ledger, PieceRecord, Precision, Surface};
+use super::{Ask, Budget, Ledger, Precision, Surface};
 use crate::codec::entropy::{Coder, Effort, Model};
 use crate::complex::{Address, Fibers, Orbit, Stabilizer};
 use crate::error::{Error, Result};
-use crate::geometry::{BoundingBox, Isometry, Vec3};
+use crate::geometry::{Isometry, Vec3};
 use crate::group::Symmetry;
 use crate::mesh::{CellKind, NONE, gather, weld};
 use crate::options::Limits;
-use crate::symmetry::{Piece, sample};
-
-/// The grids that a piece's lifts can be on, as quarters of the file's step.
-const FINENESS: [u64; 4] = [4, 3, 2, 1];
 
 pub struct Block<'a, 'b, C> {
     pub coder: &'a mut C,
@@ -34,7 +29,7 @@ pub struct Block<'a, 'b, C> {
     pub surface: Surface,
     /// For the encoder: the real point of each point of the pieces.
     pub real_points: Vec<u32>,
-    motions: Motions,
+    pub motions: Motions,
 }
 
 /// What a surface stream needs to know from the description.
@@ -96,126 +91,10 @@ pub fn code_block<C: Coder>(
     if block.budget.used != block.budget.size {
         return Err(Error::damaged("a surface is smaller than the file says"));
     }
-    Ok(Surface { ledger: block.models.ledger, ..block.surface })
+    Ok(Surface { ledger: block.models.ledger, real_points, ..block.surface })
 }
 
 impl<C: Coder> Block<'_, '_, C> {
-    fn code_piece(&mut self, piece: Option<&Piece>, limits: &Limits) -> Result<()> {
-        let (start, precision) = (self.coder.position(), self.precision);
-        let real = piece.zip(self.source);
-        let real_position = |point: u32| {
-            real.map_or(Vec3::ZERO, |(piece, source)| {
-                source.shape.points[piece.instances[0].points[point as usize] as usize]
-            })
-        };
-        let aim = piece.map(|piece| {
-            let extent = BoundingBox::around(
-                sample(piece.points.items.len(), 1024).map(|k| real_position(piece.points.items[k])),
-            );
-            let step = 1.0 / precision.grid.density(extent.magnitude() / 4.0, 0.0);
-            // The more images there are, the more a precise motion is worth.
-            let share = 2.0 / ((piece.points.items.len() as f64).sqrt() + 8.0);
-            Aim { extent, tolerance: (share * step.max(2.0 * piece.noise)).max(extent.magnitude() * 2e-16) }
-        });
-        let symmetry = self.motions.symmetry(self.coder, piece.map(|piece| piece.symmetry).zip(aim), limits)?;
-        let copies = self.models.topology.number(
-            self.coder,
-            Ask::Copies as u32,
-            [0],
-            piece.map_or(0, |piece| piece.instances.len() as u64 - 1),
-        );
-        self.budget.admit_degree(copies)?;
-        self.budget.spend(64 * symmetry.group.order())?;
-        let placement =
-            |copy: usize| self.motions.placement(self.coder, piece.map(|piece| piece.instances[copy].motion).zip(aim));
-        let motions: Vec<Isometry> =
-            std::iter::once(Isometry::IDENTITY).chain((1..=copies as usize).map(placement)).collect();
-        let maps = symmetry.isometries();
-
-        // A rounded lift stands at the mean of its orbit, if that can serve for all of it.
-        let folded = |point: u32| {
-            let orbits = piece.map(|piece| &piece.points).into_iter();
-            orbits.flat_map(move |orbits| orbits.group().elements().map(move |g| (g, orbits.act(g, point))))
-        };
-        let folded = |point: u32| folded(point).map(|(g, image)| maps[g.index()].inverse().apply(real_position(image)));
-        let stored =
-            |point: u32| match precision.rounding.map(|(bounds, _)| (bounds.max_error, Vec3::mean(folded(point)))) {
-                Some((bound, mean)) if mean.distance(real_position(point)) < bound => mean,
-                _ => real_position(point),
-            };
-        if let Some((bounds, _)) = precision.rounding {
-            let cost = |piece: &Piece, quarters: u64| {
-                let (grid, orbits) = (precision.grid.refined(quarters), &piece.points);
-                let of_orbit = |orbit: usize| {
-                    let lift = orbits.orbit(Orbit(orbit as u32))[0];
-                    let rounded = stored(lift).map(|x| grid.nearest(x));
-                    let misses = folded(lift).filter(|image| image.distance(rounded) > bounds.max_error).count();
-                    3.0 * libm::log2(4.0 / quarters as f64) + 10.0 * (misses * piece.instances.len()) as f64
-                };
-                sample(orbits.fibers.orbit_count(), (2048 / maps.len()).max(8)).map(of_orbit).sum::<f64>()
-            };
-            let best = piece.and_then(|piece| {
-                (0..FINENESS.len()).map(|k| (cost(piece, FINENESS[k]), k)).min_by(|a, b| a.0.total_cmp(&b.0))
-            });
-            let fineness =
-                self.models.topology.number(self.coder, Ask::Fineness as u32, [0], best.map_or(0, |(_, k)| k as u64));
-            self.models.positions.set_grid(precision.grid.refined(FINENESS[fineness.min(3) as usize]));
-        }
-        self.models.ledger.groups += self.coder.position() - start;
-
-        let guide = piece.map(|piece| {
-            let mut seeds: Vec<u32> =
-                piece.polygon_orbits.fibers.orbits().map(|orbit| piece.polygon_orbits.orbit(orbit)[0]).collect();
-            // A cell that is few of its own images names few images to get started.
-            seeds.sort_by_key(|&cell| piece.polygons.get(cell as usize).len() > 4);
-            let seeds =
-                seed_order(seeds, &piece.polygons.kinds, |cell| real_position(piece.polygons.get(cell as usize)[0]));
-            Guide::new(
-                &piece.polygons,
-                piece.instances[0].points.len(),
-                Some((&piece.points, &piece.polygon_orbits)),
-                seeds,
-                stored,
-            )
-        });
-        let used = self.budget.used;
-        let lifts = Lifts::<true>::new(Fibers::new(symmetry.group.group()), &maps, symmetry.centre);
-        let Traversed { lifts, guide, cells, elements } =
-            Traversal::new(self.coder, &mut self.models, &mut self.budget, lifts, guide).run()?;
-        if cells.len() == 0 || cells.iter().any(<[u32]>::is_empty) {
-            return Err(Error::damaged("a piece has an empty cell or none"));
-        }
-        self.budget.used = used;
-        let corners = cells
-            .items
-            .iter()
-            .zip(elements)
-            .map(|(&orbit, element)| Address { orbit: Orbit(orbit), element })
-            .collect();
-        let patch = Patch {
-            points: lifts.frontier.fibers,
-            positions: lifts.positions,
-            loci: lifts.loci,
-            cells,
-            corners,
-            maps: &maps,
-            centre: symmetry.centre,
-        };
-        self.unfold(
-            &patch,
-            &motions,
-            piece.zip(guide).map(|(piece, guide)| Real { piece, lifts: guide.lifts, visited: guide.visited }),
-        )?;
-        self.surface.stored_points += patch.positions.len();
-        self.surface.pieces.push(PieceRecord {
-            symmetry,
-            motions,
-            points: patch.points.member_count(),
-            lift_positions: patch.positions,
-        });
-        Ok(())
-    }
-
     /// Makes one point of those that several placements share. Returns the new number of each.
     fn weld_pieces(&mut self) -> Vec<u32> {
         let is_shared =
@@ -287,17 +166,8 @@ impl<C: Coder> Block<'_, '_, C> {
             shape.cells.append(&coded, |point| point + offset);
         }
 
-        if let Some((((source, cells), (part, origins)), guide)) = self.source.zip(cells).zip(part.as_ref()).zip(guide)
-        {
-            for (local, start) in guide.visited {
-                let cell = cells[local as usize];
-                let (corners, shift) =
-                    (source.shape.cells.range(cell as usize), start as usize - part.cells.range(local as usize).start);
-                self.surface.real_cells.push(cell);
-                self.surface.real_corners.extend(
-                    (corners.start + shift..corners.end).chain(corners.start..corners.start + shift).map(|c| c as u32),
-                );
-            }
+        if let Some(((cells, (_, origins)), guide)) = cells.zip(part.as_ref()).zip(guide) {
+            self.surface.real_cells.extend(guide.visited.iter().map(|&local| cells[local as usize]));
             real_points.extend(
                 (offset..).zip(&guide.lifts).skip(known).map(|(point, &local)| (point, origins[local as usize])),
             );

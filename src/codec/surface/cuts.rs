@@ -12,30 +12,27 @@ const LARGEST_CUT: usize = 256;
 
 /// A real cell within a polygon.
 #[derive(Clone, Copy)]
-pub enum Member {
-    /// The whole polygon, and how it lines up.
-    Whole(u32, Alignment),
-    /// A triangle: its places in the polygon, ascending, and the real corner at each.
-    Triangle(u32, [usize; 3], [u32; 3]),
+pub struct Member {
+    pub cell: u32,
+    /// If the polygon is cut: the places in it of the triangle's corners, ascending.
+    places: [usize; 3],
 }
 
 /// Finds how the real `cells` make up the polygon on the real `points`, and whether they run the other way.
+#[inline]
 pub fn members(real: &Cells, cells: &[u32], kind: CellKind, points: &[u32], out: &mut Vec<Member>) -> bool {
     out.clear();
     if let &[cell] = cells {
-        let way = Alignment::between(kind, points, real.get(cell as usize)).unwrap_or_default();
-        out.push(Member::Whole(cell, way));
-        return way.reversed;
+        out.push(Member { cell, places: [0; 3] });
+        return Alignment::between(kind, points, real.get(cell as usize)).is_some_and(|way| way.reversed);
     }
     let mut reversed = false;
     for &cell in cells {
-        let place =
-            |corner: usize| (points.iter().position(|&point| point == real.items[corner]).unwrap_or(0), corner as u32);
-        let start = real.range(cell as usize).start;
-        let mut corners = [start, start + 1, start + 2].map(place);
-        reversed = (0..3).filter(|&k| corners[k].0 < corners[(k + 1) % 3].0).count() == 1;
-        corners.sort_unstable();
-        out.push(Member::Triangle(cell, corners.map(|corner| corner.0), corners.map(|corner| corner.1)));
+        let corners = real.get(cell as usize);
+        let mut places = [0, 1, 2].map(|k| points.iter().position(|&point| point == corners[k]).unwrap_or(0));
+        reversed = (0..3).filter(|&k| places[k] < places[(k + 1) % 3]).count() == 1;
+        places.sort_unstable();
+        out.push(Member { cell, places });
     }
     reversed
 }
@@ -95,14 +92,14 @@ impl Cuts {
         self.ask(coder, Ask::IsFlipped, &mut habit.flipped, 0, truth)
     }
 
-    /// Codes whether an image is cut, and if so lists its triangles, each with the encoder's member.
+    /// Codes whether an image is cut, and if so lists its triangles, each with the encoder's real cell.
     pub fn code_cut(
         &mut self,
         coder: &mut impl Coder,
         image: &Image,
         habit: &mut Habit,
         truth: &[Member],
-        out: &mut Vec<([usize; 3], Option<Member>)>,
+        out: &mut Vec<([usize; 3], Option<u32>)>,
     ) {
         out.clear();
         let can_be_cut = image.kind == CellKind::Face && (4..=LARGEST_CUT).contains(&image.degree);
@@ -111,12 +108,10 @@ impl Cuts {
         }
         let mut chords = vec![(0, image.degree - 1)];
         while let Some((low, high)) = chords.pop() {
-            let over_chord =
-                |member: &&Member| matches!(member, Member::Triangle(_, [a, _, c], _) if (*a, *c) == (low, high));
-            let member = truth.iter().find(over_chord).copied();
-            let wanted = if let Some(Member::Triangle(_, [_, apex, _], _)) = member { apex } else { 0 };
+            let member = truth.iter().find(|member| (member.places[0], member.places[2]) == (low, high));
+            let wanted = member.map_or(0, |member| member.places[1]);
             let apex = if high - low == 2 { low + 1 } else { self.code_apex(coder, image, low, high, wanted) };
-            out.push(([low, apex, high], member));
+            out.push(([low, apex, high], member.map(|member| member.cell)));
             chords.extend([(apex, high), (low, apex)].into_iter().filter(|(low, high)| high - low > 1));
         }
     }

@@ -6,7 +6,7 @@
 //!
 //! This is only bookkeeping that encoder and decoder share. An edge that it misses costs bits, not correctness.
 
-use crate::complex::{Address, Fibers, Orbit};
+use crate::complex::{Address, Fibers, Orbit, Stabilizer};
 use crate::group::Element;
 use crate::mesh::NONE;
 
@@ -95,7 +95,7 @@ impl<const SYMMETRIC: bool> Frontier<SYMMETRIC> {
         self.hubs[orbit.index()].heads != [NONE; 2]
     }
 
-    #[inline]
+    #[inline(always)]
     fn moved(&self, g: Element, spoke: Spoke) -> Spoke {
         if !SYMMETRIC || g == Element::IDENTITY {
             return spoke;
@@ -103,14 +103,26 @@ impl<const SYMMETRIC: bool> Frontier<SYMMETRIC> {
         Spoke { end: self.fibers.act(g, spoke.end), inner: self.fibers.act(g, spoke.inner), ..spoke }
     }
 
-    /// The open edges that run one way at a point, the latest first.
-    #[inline]
-    pub fn spokes(&self, point: Address, way: Way) -> impl Iterator<Item = Spoke> {
-        let way = way.reversed_if(SYMMETRIC && self.reverses[point.element.index()]);
-        let link = |at: u32| self.links.get(at as usize);
-        let links =
-            std::iter::successors(link(self.hub(point).heads[way as usize]), move |previous| link(previous.next));
-        links.take(LONGEST_SEARCH).map(move |link| self.moved(point.element, link.spoke))
+    /// Visits the open edges that run one way at a point, the latest first.
+    #[inline(always)]
+    pub fn for_each_spoke(&self, point: Address, way: Way, mut visit: impl FnMut(Spoke)) {
+        let mut at = self.head(point, way);
+        for _ in 0..LONGEST_SEARCH {
+            let Some(link) = self.links.get(at as usize) else { return };
+            visit(self.moved(point.element, link.spoke));
+            at = link.next;
+        }
+    }
+
+    /// The latest open edge that runs one way at a point.
+    #[inline(always)]
+    pub fn spoke(&self, point: Address, way: Way) -> Option<Spoke> {
+        self.links.get(self.head(point, way) as usize).map(|link| self.moved(point.element, link.spoke))
+    }
+
+    #[inline(always)]
+    fn head(&self, point: Address, way: Way) -> u32 {
+        self.hub(point).heads[way.reversed_if(SYMMETRIC && self.reverses[point.element.index()]) as usize]
     }
 
     /// The lift at which the patch grows next: the earliest that has an outgoing edge.
@@ -125,7 +137,7 @@ impl<const SYMMETRIC: bool> Frontier<SYMMETRIC> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn remove(&mut self, orbit: Orbit, way: Way, end: Address) -> bool {
         let (mut previous, mut at) = (NONE, self.hubs[orbit.index()].heads[way as usize]);
         for _ in 0..LONGEST_SEARCH {
@@ -144,7 +156,7 @@ impl<const SYMMETRIC: bool> Frontier<SYMMETRIC> {
     }
 
     /// Closes the edge that runs against this one, or else opens this one.
-    #[inline]
+    #[inline(always)]
     fn toggle(&mut self, orbit: Orbit, way: Way, spoke: Spoke) {
         if self.remove(orbit, way.reversed_if(true), spoke.end) {
             return;
@@ -171,20 +183,28 @@ impl<const SYMMETRIC: bool> Frontier<SYMMETRIC> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn add_face(&mut self, corners: &[Address]) {
-        let degree = corners.len() as u32;
+        let is_free_lift = |corner: &Address| {
+            corner.element == Element::IDENTITY && self.fibers.stabilizer(corner.orbit) == Stabilizer::TRIVIAL
+        };
+        let (degree, is_plain) = (corners.len() as u32, !SYMMETRIC || corners.iter().all(is_free_lift));
         let (mut before, mut point) = (corners[corners.len() - 2], corners[corners.len() - 1]);
         for &after in corners {
             let hub = &mut self.hubs[point.orbit.index()];
             hub.valence = hub.valence.saturating_add(1);
-            for (way, end, inner) in [(Way::In, before, after), (Way::Out, after, before)] {
-                let spoke = Spoke { end, inner, degree };
-                if SYMMETRIC { self.note_at_lift(point, way, spoke) } else { self.toggle(point.orbit, way, spoke) }
+            let (inward, outward) =
+                (Spoke { end: before, inner: after, degree }, Spoke { end: after, inner: before, degree });
+            if is_plain {
+                self.toggle(point.orbit, Way::In, inward);
+                self.toggle(point.orbit, Way::Out, outward);
+            } else {
+                self.note_at_lift(point, Way::In, inward);
+                self.note_at_lift(point, Way::Out, outward);
             }
             (before, point) = (point, after);
         }
-        if SYMMETRIC {
+        if !is_plain {
             // A face with a stabilizer is several of its own images, which must count once.
             let mut changes = std::mem::take(&mut self.changes);
             changes.sort_unstable();

@@ -22,8 +22,8 @@ pub struct Guide<'a> {
     seeds: Vec<u32>,
     /// The real point of each coded orbit.
     pub lifts: Vec<u32>,
-    /// Each coded cell, and the corner that it was started at.
-    pub visited: Vec<(u32, u32)>,
+    /// The real cell of each coded one.
+    pub visited: Vec<u32>,
 }
 
 impl<'a> Guide<'a> {
@@ -92,7 +92,7 @@ impl<'a> Guide<'a> {
     #[inline]
     fn take(&mut self, cell: u32, start: usize, points: &mut Vec<u32>) -> CellKind {
         self.done[Self::orbit(self.orbits.map(|orbits| orbits.1), cell)] = true;
-        self.visited.push((cell, start as u32));
+        self.visited.push(cell);
         let corners = self.cells.range(cell as usize);
         points.clear();
         (start..corners.end).chain(corners.start..start).for_each(|corner| points.push(self.cells.items[corner]));
@@ -105,14 +105,16 @@ impl<'a> Guide<'a> {
         let (from, to) = (self.point(from)?, self.point(to)?);
         let (at_from, at_to) = (self.faces_at.get(from as usize), self.faces_at.get(to as usize));
         let fewer = if at_from.len() < at_to.len() { at_from } else { at_to };
-        let (cell, start) =
-            fewer.iter().take(LONGEST_SEARCH).filter(|&&cell| !self.is_done(cell)).find_map(|&cell| {
-                let (corners, items) = (self.cells.range(cell as usize), &self.cells.items);
-                let start =
-                    corners.clone().find(|&corner| items[corner] == from && items[next_in(&corners, corner)] == to)?;
-                (corners.len() > 2).then_some((cell, start))
-            })?;
-        Some(self.take(cell, start, points))
+        for &cell in &fewer[..fewer.len().min(LONGEST_SEARCH)] {
+            let (corners, items) = (self.cells.range(cell as usize), &self.cells.items);
+            if corners.len() > 2 && !self.is_done(cell) {
+                let is_start = |&corner: &usize| items[corner] == from && items[next_in(&corners, corner)] == to;
+                if let Some(start) = corners.clone().find(is_start) {
+                    return Some(self.take(cell, start, points));
+                }
+            }
+        }
+        None
     }
 
     /// Takes the next cell that no edge has led to. A face starts at a point that is known, if it has one.

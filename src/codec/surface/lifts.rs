@@ -2,7 +2,8 @@
 
 use super::frontier::Frontier;
 use super::guide::Guide;
-use super::positions::{Errors, Locus, Positions, Stencil};
+use super::locus::Locus;
+use super::positions::{Errors, Positions, Stencil};
 use super::{Ask, Budget, Ledger};
 use crate::codec::entropy::{Coder, Model, context};
 use crate::complex::{Address, Fibers, Orbit, Stabilizer};
@@ -49,7 +50,7 @@ impl<'a, const SYMMETRIC: bool> Lifts<'a, SYMMETRIC> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn position(&self, point: Address) -> Vec3 {
         let lift = self.positions[point.orbit.index()];
         if SYMMETRIC && point.element != Element::IDENTITY {
@@ -83,7 +84,7 @@ impl<'a, const SYMMETRIC: bool> Lifts<'a, SYMMETRIC> {
     }
 
     /// Codes the lift of a new orbit. `beside` are the corners before and after it, and `truth` is the real point.
-    #[inline]
+    #[inline(always)]
     pub fn code_new<C: Coder>(
         &mut self,
         coder: &mut C,

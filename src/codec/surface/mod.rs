@@ -7,9 +7,12 @@ mod frontier;
 mod guide;
 mod layout;
 mod lifts;
+mod locus;
 mod motions;
+mod piece;
 mod positions;
 mod traversal;
+mod twins;
 mod unfold;
 
 pub use block::{Setting, code_block};
@@ -19,8 +22,9 @@ use super::grid::Grid;
 use crate::error::{Error, Result};
 use crate::geometry::{Isometry, Mat3, Vec3};
 use crate::group::Symmetry;
-use crate::mesh::{Bounds, NONE, Scalar, Shape, weld};
+use crate::mesh::{Alignment, Bounds, NONE, Scalar, Shape, weld};
 use corrections::Target;
+use layout::Source;
 
 /// The questions that the models of a surface stream are asked.
 #[derive(Clone, Copy)]
@@ -124,8 +128,8 @@ pub struct Surface {
     pub twins: Vec<u32>,
     pub poses: Vec<Pose>,
     pub matrices: Vec<Mat3>,
-    /// For the encoder: the real corner of each corner, and the real cell of each cell.
-    pub real_corners: Vec<u32>,
+    /// For the encoder: pairs of a point and a real point that it stands for, and the real cell of each cell.
+    pub real_points: Vec<(u32, u32)>,
     pub real_cells: Vec<u32>,
     pub pieces: Vec<PieceRecord>,
     /// How many positions the streams hold.
@@ -168,13 +172,30 @@ impl Surface {
             };
             let places: Vec<u32> = (0..).zip(&block.shape.points).map(place).collect();
             whole.shape.cells.append(&block.shape.cells, |point| places[point as usize]);
-            whole.real_corners.extend(block.real_corners);
+            whole.real_points.extend(block.real_points.iter().map(|&(point, real)| (places[point as usize], real)));
             whole.real_cells.extend(block.real_cells);
             whole.stored_points += block.stored_points;
             whole.ledger.positions += block.ledger.positions;
             whole.ledger.groups += block.ledger.groups;
         }
         whole
+    }
+
+    /// For the encoder: the corner of `real` that each corner is.
+    pub fn real_corners(&self, real: &Shape) -> Vec<u32> {
+        let mut point_of = vec![NONE; real.points.len()];
+        self.real_points.iter().for_each(|&(point, real)| point_of[real as usize] = point);
+        let (mut corners, mut points) = (Vec::with_capacity(real.cells.items.len()), Vec::new());
+        for (own, &cell) in self.shape.cells.iter().zip(&self.real_cells) {
+            points.clear();
+            points.extend(real.cells.get(cell as usize).iter().map(|&point| point_of[point as usize]));
+            let (way, first) = (
+                Alignment::between(real.cells.kinds[cell as usize], own, &points).unwrap_or_default(),
+                real.cells.starts[cell as usize],
+            );
+            corners.extend((0..own.len()).map(|k| first + way.position(k, own.len()) as u32));
+        }
+        corners
     }
 
     #[inline]
@@ -228,12 +249,8 @@ impl<'a> Budget<'a> {
         Ok(())
     }
 
-    fn admit_degree(&self, degree: u64) -> Result<usize> {
-        if degree > (self.size.corners - self.used.corners) as u64 {
-            Err(Self::exceeded())
-        } else {
-            Ok(degree as usize)
-        }
+    fn admit_corners(&self, count: u64) -> Result<usize> {
+        if count > (self.size.corners - self.used.corners) as u64 { Err(Self::exceeded()) } else { Ok(count as usize) }
     }
 
     #[inline]
@@ -252,10 +269,10 @@ impl<'a> Budget<'a> {
     #[inline]
     fn add_cell(&mut self, corners: usize, bytes: usize) -> Result<()> {
         self.add(1, corners)?;
-        if self.used.cells.is_multiple_of(1024) {
-            (self.watch)(self.used.cells as f64 / self.size.cells as f64, bytes)
-        } else {
-            Ok(())
-        }
+        if self.used.cells.is_multiple_of(256) { self.look_in(bytes) } else { Ok(()) }
+    }
+
+    fn look_in(&self, bytes: usize) -> Result<()> {
+        (self.watch)(self.used.cells as f64 / self.size.cells.max(1) as f64, bytes)
     }
 }

@@ -3,7 +3,7 @@
 //! Each number is a short decimal, or one that has come before. The encoder takes the shortest that
 //! moves no point by more than a tolerance, and corrections make up for any difference.
 
-use super::positions::Locus;
+use super::locus::Locus;
 use crate::codec::entropy::{Coder, Effort, Model, Scale, context};
 use crate::codec::grid::{decade, decimal, nearest_whole};
 use crate::error::{Error, Result};
@@ -79,7 +79,10 @@ pub struct Motions {
     last: [(i32, f64); 2],
     matrices: Recent<Mat3>,
     motions: Recent<Isometry>,
-    shifts: [Vec3; 2],
+    /// Where the last two copies are.
+    targets: [Vec3; 2],
+    /// How the latest numbers were coded, three bits each.
+    history: u32,
 }
 
 impl Motions {
@@ -92,43 +95,57 @@ impl Motions {
             last,
             matrices: Recent(Vec::new()),
             motions: Recent(Vec::new()),
-            shifts: [Vec3::ZERO; 2],
+            targets: [Vec3::ZERO; 2],
+            history: 0,
         }
     }
 
+    /// Codes one of the `usual` values, or an earlier one with either sign, or `base` plus a decimal.
+    #[expect(clippy::too_many_arguments)]
     fn number(
         &mut self,
         coder: &mut impl Coder,
         sort: usize,
         place: usize,
         usual: &[f64],
+        base: f64,
         truth: f64,
         tolerance: f64,
     ) -> f64 {
         let (model, fits) = (&mut self.model, |value: f64| (value - truth).abs() <= tolerance);
-        for (k, &value) in usual.iter().enumerate().filter(|&(k, value)| !usual[..k].contains(value)) {
-            let contexts = [context([sort as u32, k as u32]), context([sort as u32, k as u32, place as u32])];
-            if model.bit(coder, Ask::IsUsual as u32, contexts, fits(value)) {
+        let (kind, history) = (sort as u32, self.history);
+        for (k, &value) in (0..).zip(usual).filter(|&(k, value)| !usual[..k as usize].contains(value)) {
+            let contexts = [context([kind, k]), context([kind, k, place as u32]), context([kind, k, history & 0x3F])];
+            if model.biased_bit(coder, Ask::IsUsual as u32, -0.5, contexts, fits(value)) {
+                self.history = history << 3 | k;
                 return value;
             }
         }
+        self.history = history << 3 | 6;
         if let Some(size) = self.numbers[sort]
-            .code(coder, model, Ask::IsEarlier as u32 + 100 * sort as u32, |&size| fits(size.copysign(truth)))
+            .code(coder, model, Ask::IsEarlier as u32 + 100 * kind, |&size| fits(size.copysign(truth)))
         {
-            return if model.bit(coder, Ask::IsNegated as u32, [0], truth < 0.0) { -size } else { size };
+            return if model.bit(coder, Ask::IsNegated as u32, [u32::from(base < 0.0)], truth < 0.0) {
+                -size
+            } else {
+                size
+            };
         }
-        let mantissa = |exponent: i32| nearest_whole(decimal(truth, -exponent)).clamp(-4e18, 4e18);
-        let (coarsest, (last_exponent, last_size)) = (decade(truth).clamp(-100, 100), self.last[sort]);
-        let exponent =
-            (coarsest - 16..=coarsest).rev().find(|&e| fits(decimal(mantissa(e), e))).unwrap_or(coarsest - 16);
-        let change = model.residual(coder, Ask::Exponent as u32, [Scale(0); 3], 0, (exponent - last_exponent).into());
+        self.history |= 7;
+
+        let (last_exponent, last_size) = self.last[sort];
+        let mantissa = |exponent: i32| nearest_whole(decimal(truth - base, -exponent)).clamp(-4e18, 4e18);
+        let (coarsest, is_fine) =
+            (decade(truth - base).clamp(-100, 100), |&e: &i32| fits(base + decimal(mantissa(e), e)));
+        let shortest = (coarsest - 16..=coarsest).rev().find(is_fine).unwrap_or(coarsest - 16);
+        let change = model.residual(coder, Ask::Exponent as u32, [Scale(0); 3], 0, (shortest - last_exponent).into());
         let exponent = i64::from(last_exponent).saturating_add(change).clamp(-120, 120) as i32;
         let scale = Scale::of(decimal(last_size, -exponent));
-        let value =
-            decimal(model.residual(coder, 1 + sort as u32, [scale; 3], 0, mantissa(exponent) as i64) as f64, exponent);
-        self.last[sort] = (exponent, 0.7 * last_size + 0.3 * value.abs());
-        self.numbers[sort].push(value.abs());
-        value
+        let offset =
+            decimal(model.residual(coder, 1 + kind, [scale; 3], 0, mantissa(exponent) as i64) as f64, exponent);
+        self.last[sort] = (exponent, 0.7 * last_size + 0.3 * offset.abs());
+        self.numbers[sort].push((base + offset).abs());
+        base + offset
     }
 
     /// Codes an orthogonal matrix, as a sign and a quaternion whose largest component is 1.
@@ -148,31 +165,44 @@ impl Motions {
             *component = if k == largest {
                 1.0
             } else {
-                self.number(coder, 0, k, &[0.0, 1.0, -1.0], *component, angle / 2.0).clamp(-2.0, 2.0)
+                self.number(coder, 0, k, &[0.0, 1.0, -1.0], 0.0, *component, angle / 2.0).clamp(-2.0, 2.0)
             };
         }
         self.matrices.push(Mat3::from_quaternion(quaternion) * sign)
     }
 
-    /// Codes the motion that takes a prototype to a copy.
-    pub fn placement(&mut self, coder: &mut impl Coder, truth: Option<(Isometry, Aim)>) -> Isometry {
+    /// Codes the motion that takes a prototype to a copy, by where it takes `pivot`, the prototype's middle.
+    /// Copies that the whole mesh's symmetry relates then repeat each other's coordinates, up to sign.
+    pub fn placement(
+        &mut self,
+        coder: &mut impl Coder,
+        pivot: Vec3,
+        is_first: bool,
+        truth: Option<(Isometry, Aim)>,
+    ) -> Isometry {
         let (truth, aim) =
             truth.unwrap_or((Isometry::IDENTITY, Aim { extent: BoundingBox::around([]), tolerance: 0.0 }));
-        let (centre, target) = (aim.extent.centre(), truth.apply(aim.extent.centre()));
+        let (target, pivot) = (truth.apply(pivot), if pivot.is_finite() { pivot } else { Vec3::ZERO });
+        if is_first {
+            self.targets = [pivot; 2];
+            pivot.0.into_iter().for_each(|x| _ = self.numbers[1].push(x.abs()));
+        }
         let fits = |motion: &Isometry| {
             motion.linear.distance(&truth.linear) <= aim.angle()
-                && (motion.apply(centre) - target).largest_component() <= aim.tolerance
+                && (motion.apply(pivot) - target).largest_component() <= aim.tolerance
         };
-        if let Some(motion) = self.motions.code(coder, &mut self.model, Ask::IsEarlierMotion as u32, fits) {
-            return motion;
-        }
-        let linear = self.matrix(coder, truth.linear, aim.angle());
-        let ([last, before], shift) = (self.shifts, target - linear * centre);
-        let to = Vec3(std::array::from_fn(|k| {
-            self.number(coder, 1, k, &[0.0, last[k], 2.0 * last[k] - before[k]], shift[k], aim.tolerance)
-        }));
-        self.shifts = [to, last];
-        self.motions.push(Isometry { linear, from: Vec3::ZERO, to })
+        let motion =
+            self.motions.code(coder, &mut self.model, Ask::IsEarlierMotion as u32, fits).unwrap_or_else(|| {
+                let linear = self.matrix(coder, truth.linear, aim.angle());
+                let ([last, before], turned) = (self.targets, linear * pivot);
+                let usual = |k: usize| [last[k], turned[k], -last[k], 2.0 * last[k] - before[k]];
+                let to = Vec3(std::array::from_fn(|k| {
+                    self.number(coder, 1, k, &usual(k), last[k], target[k], aim.tolerance)
+                }));
+                self.motions.push(Isometry { linear, from: pivot, to })
+            });
+        self.targets = [motion.apply(pivot), self.targets[0]];
+        motion
     }
 
     /// Codes a group and its place.
@@ -212,7 +242,7 @@ impl Motions {
         let locus = fixed(Symmetry { group, frame, centre: fixed(truth).project(aim.extent.centre()) });
         let (wanted, mut centre) = (locus.through(Vec3::ZERO), Vec3::ZERO);
         for &axis in &locus.axes()[locus.dimension()..] {
-            centre[axis] = self.number(coder, 1, 3 + axis, &[0.0], wanted[axis], aim.tolerance / 2.0);
+            centre[axis] = self.number(coder, 1, 3 + axis, &[0.0], 0.0, wanted[axis], aim.tolerance / 2.0);
         }
         Ok(Symmetry { group, frame, centre })
     }

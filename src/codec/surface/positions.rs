@@ -4,14 +4,17 @@
 //! axes that lie most along the surface come first. The third is then predicted from them, which
 //! gains what coding in the surface's own frame would, and stays on the grid.
 
-use crate::codec::entropy::{Coder, Effort, Hint, Memo, Scale, Values, tune};
+use super::locus::Locus;
+use crate::codec::entropy::{Coder, Effort, Hint, Memo, Scale, Values, context, tune};
 use crate::codec::grid::Grid;
 use crate::codec::regression::Regression;
-use crate::geometry::{Mat3, Vec3};
+use crate::geometry::{Vec3, square};
 
 /// How many points besides the origin a stencil holds.
 pub const NEIGHBOURS: usize = 7;
-pub const CLASSES: usize = 64;
+const CLASSES: usize = 56;
+/// The heights of the neighbours, and two terms for curvature.
+const HEIGHTS: usize = NEIGHBOURS + 2;
 
 /// What is known around a new point.
 #[derive(Clone, Copy)]
@@ -32,58 +35,93 @@ pub struct Stencil {
 /// The sizes of a point's errors along the surface and across it.
 pub type Errors = [f32; 2];
 
-/// The plane, line or point that a stabilizer fixes.
-#[derive(Clone, Copy)]
-pub struct Locus {
-    centre: Vec3,
-    projector: Mat3,
-    dimension: usize,
-}
-
-impl Locus {
-    pub fn fixed_by(centre: Vec3, matrices: impl ExactSizeIterator<Item = Mat3>) -> Self {
-        let share = 1.0 / matrices.len() as f64;
-        let projector = matrices.fold(Mat3::default(), |sum, matrix| sum + matrix) * share;
-        Self { centre, projector, dimension: ((projector.trace() + 0.5) as usize).min(3) }
-    }
-
-    #[inline]
-    pub fn project(&self, point: Vec3) -> Vec3 {
-        if self.dimension == 3 { point } else { self.centre + self.projector * (point - self.centre) }
-    }
-
-    /// The axes, those that the locus leaves free first.
-    pub fn axes(&self) -> [usize; 3] {
-        Vec3(std::array::from_fn(|k| 1.0 - self.projector.0[k][k])).axes_by_size()
-    }
-
-    pub fn dimension(&self) -> usize {
-        self.dimension
-    }
-
-    /// The point of the locus that has the free coordinates of `point`.
-    pub fn through(&self, point: Vec3) -> Vec3 {
-        let (offset, [first, _, last]) = (point - self.centre, self.axes());
-        match self.dimension {
-            0 => self.centre,
-            1 => self.centre + self.projector.0[first] * (offset[first] / self.projector.0[first][first]),
-            2 => {
-                let normal = Vec3::unit_axis(last) - self.projector.0[last];
-                point - Vec3::unit_axis(last) * (normal.dot(offset) / normal[last])
-            }
-            _ => point,
-        }
-    }
-}
-
+/// What has been learned about one kind of stencil.
 #[derive(Clone, Copy, Default)]
 struct Class {
     along: Regression<NEIGHBOURS>,
-    across: Regression<{ NEIGHBOURS + 2 }>,
+    across: Regression<HEIGHTS>,
     /// Recent errors as shares of the stencil's size.
     ratios: [f64; 2],
     count: u32,
 }
+
+/// What a class makes of a stencil.
+struct Forecast {
+    offset: Vec3,
+    size: f64,
+    heights: [f64; HEIGHTS],
+    /// The errors to expect, along and across.
+    expected: [f64; 2],
+}
+
+impl Class {
+    #[inline(always)]
+    fn forecast(&self, stencil: &Stencil, recent: &[f64; 3]) -> Forecast {
+        let Stencil { guess, neighbours, normal, errors, .. } = stencil;
+        let (mut offset, mut heights) = (*guess, [0.0; HEIGHTS]);
+        for k in 0..NEIGHBOURS {
+            offset += neighbours[k] * self.along.weights[k];
+            heights[k] = neighbours[k].dot(*normal);
+        }
+        heights[NEIGHBOURS + 1] = (offset - *guess).dot(*normal);
+        let size = (0.5 * (guess.length_squared() + neighbours[0].length_squared())).sqrt();
+        let expected = |k: usize| {
+            let from_size =
+                if self.count > 0 && size > 0.0 { self.ratios[k] * size } else { (0.3 * size).max(recent[k]) };
+            0.35 * from_size + 0.45 * f64::from(errors[k]) + 0.2 * recent[k].min(4.0 * from_size)
+        };
+        Forecast { offset, size, heights, expected: [expected(0), expected(1)] }
+    }
+
+    /// The last coordinate of `point`, whose other two are known, from its likely height over the stencil's plane.
+    #[inline(always)]
+    fn lift_onto_surface(&self, stencil: &Stencil, forecast: &mut Forecast, point: Vec3, axis: usize) -> f64 {
+        let (offset, heights) = (point - stencil.origin, &mut forecast.heights);
+        let reach = offset.length_squared() / (square(forecast.size) + f64::MIN_POSITIVE);
+        heights[NEIGHBOURS] = (heights[1] + heights[3] + heights[5]) * reach.min(4.0);
+        point[axis]
+            + ((stencil.guess - offset).dot(stencil.normal) + self.across.predict(heights)) / stencil.normal[axis]
+    }
+
+    #[inline(always)]
+    fn note_errors(&mut self, size: f64, errors: [f64; 2]) {
+        self.count = self.count.saturating_add(1);
+        let (rate, scale) = (if self.count < 32 { 1.0 / f64::from(self.count) } else { 1.0 / 32.0 }, 1.0 / size);
+        (0..2).for_each(|k| self.ratios[k] += rate * ((errors[k] * scale).min(2.0) - self.ratios[k]));
+    }
+
+    fn learn(&mut self, stencil: &Stencil, forecast: &Forecast, point: Vec3, errors: [f64; 2], step: f64) {
+        // Weighting by the error itself keeps creases and outliers from dominating.
+        let floor = 0.3 * step + 1e-6 * forecast.size;
+        let weight = |k: usize| {
+            1.0 / (square(errors[k]) + 0.25 * tune(10) as f64 * square(forecast.expected[k]) + square(floor))
+        };
+        let surprise = point - stencil.origin - stencil.guess;
+        self.along.add_vectors(&stencil.neighbours, surprise, weight(0));
+        self.across.add(&forecast.heights, surprise.dot(stencil.normal), weight(1));
+        self.along.advance(16, 30.0 * tune(5) as f64, 1.0 - 0.02 * tune(11) as f64);
+        self.across.advance(16, 30.0 * tune(6) as f64, 1.0 - 0.02 * tune(11) as f64);
+    }
+}
+
+/// Continues the last five points along a quartic. On a subdivision surface or a spline patch that
+/// is written with many digits, it is exact wherever the traversal follows one row of the patch.
+#[derive(Default)]
+struct Trail {
+    points: [Vec3; 5],
+    /// Whether it was far better than the stencil, for each of the latest points, the last lowest.
+    wins: u32,
+    error: f64,
+}
+
+impl Trail {
+    fn prediction(&self) -> Vec3 {
+        let [a, b, c, d, e] = self.points;
+        e + (a - d) * 5.0 + (c - b) * 10.0
+    }
+}
+
+const FOLLOWS_TRAIL: u32 = 0;
 
 pub struct Positions {
     grid: Grid,
@@ -92,18 +130,14 @@ pub struct Positions {
     memo: Memo<i64>,
     /// Recent errors: along the surface, across it, and off a locus.
     recent: [f64; 3],
+    trail: Trail,
 }
 
 impl Positions {
     pub fn new(grid: Grid, effort: Effort, points: usize) -> Self {
-        let memo = Memo::new(if effort == Effort::Quick { 0 } else { 8 * points });
-        Self {
-            grid,
-            values: Values::new(effort, points),
-            classes: vec![Class::default(); CLASSES],
-            memo,
-            recent: [0.0; 3],
-        }
+        let (values, memo) =
+            (Values::new(effort, points), Memo::new(if effort == Effort::Quick { 0 } else { 4 * points }));
+        Self { grid, values, classes: vec![Class::default(); CLASSES], memo, recent: [0.0; 3], trail: Trail::default() }
     }
 
     pub fn set_grid(&mut self, grid: Grid) {
@@ -117,106 +151,129 @@ impl Positions {
         (0..3).for_each(|axis| self.values.remember(axis, self.grid.index(point[axis])));
     }
 
-    pub fn code(
+    #[inline(always)]
+    pub fn code<C: Coder>(
         &mut self,
-        coder: &mut impl Coder,
+        coder: &mut C,
         stencil: &Stencil,
         locus: Option<&Locus>,
         truth: Vec3,
     ) -> (Vec3, Errors) {
-        let Stencil { origin, guess, neighbours, normal, .. } = *stencil;
-        let (grid, class) = (self.grid, &mut self.classes[stencil.class]);
-        let offset = neighbours
-            .iter()
-            .zip(class.along.weights)
-            .fold(guess, |sum, (&neighbour, weight)| sum + neighbour * weight);
-        let size = (0.5 * (guess.length_squared() + neighbours[0].length_squared())).sqrt();
-        let mut heights = [0.0; NEIGHBOURS + 2];
-        heights.iter_mut().zip(neighbours).for_each(|(height, neighbour)| *height = neighbour.dot(normal));
-        let roughness = heights.iter().fold(0.0, |sum, height| sum + height.abs()) * (1.0 / NEIGHBOURS as f64);
+        let mut forecast = self.classes[stencil.class].forecast(stencil, &self.recent);
+        let quick = self.values.model.is_quick();
+        let (point, errors) = match locus {
+            None if quick => self.code_quickly(coder, stencil, &mut forecast, truth),
+            _ => self.code_thoroughly(coder, stencil, &mut forecast, locus, truth),
+        };
+        if locus.is_none() {
+            (0..2).for_each(|k| self.recent[k] += 0.2 * (errors[k] - self.recent[k]));
+            let class = &mut self.classes[stencil.class];
+            if forecast.size > 1e-100 && forecast.size < 1e30 {
+                class.note_errors(forecast.size, errors);
+                if class.count < 256
+                    || class.count.is_multiple_of(if quick {
+                        16
+                    } else if class.count < 2048 {
+                        1
+                    } else {
+                        2
+                    })
+                {
+                    class.learn(
+                        stencil,
+                        &forecast,
+                        point,
+                        errors,
+                        1.0 / self.grid.density(stencil.origin[0], forecast.size),
+                    );
+                }
+            }
+        }
+        (point, [errors[0] as f32, errors[1] as f32])
+    }
 
-        let expected: [f64; 2] = std::array::from_fn(|k| {
-            let from_size =
-                if class.count > 0 && size > 0.0 { class.ratios[k] * size } else { (0.3 * size).max(self.recent[k]) };
-            0.55 * from_size + 0.3 * f64::from(stencil.errors[k]) + 0.15 * self.recent[k].min(4.0 * from_size)
-        });
-        let (axes, free) = locus.map_or((normal.axes_by_size(), 3), |locus| (locus.axes(), locus.dimension));
-        let mut point = locus.map_or(origin + offset, |locus| locus.project(origin + offset));
-        let (predicted, mut last_error, mut errors) = (point, 0.0, [0.0; 2]);
-        let mut indices = [0i64; 3];
+    #[inline(always)]
+    fn code_quickly<C: Coder>(
+        &mut self,
+        coder: &mut C,
+        stencil: &Stencil,
+        forecast: &mut Forecast,
+        truth: Vec3,
+    ) -> (Vec3, [f64; 2]) {
+        let (grid, model, [first, second, last]) = (&self.grid, &mut self.values.model, stencil.normal.axes_by_size());
+        let mut code = |class: u32, predicted: f64, expected: f64, truth: f64| {
+            let (index, scale) = (grid.index(predicted), Scale::of(expected * grid.density(predicted, expected)));
+            let error = if C::ENCODING { grid.index(truth).wrapping_sub(index) } else { 0 };
+            let value = grid.value(index.wrapping_add(model.quick_residual(coder, class, scale, error)));
+            (value, (value - predicted).abs().min(1e30))
+        };
+        let mut point = stencil.origin + forecast.offset;
+        let (a, b) = (
+            code(0, point[first], forecast.expected[0], truth[first]),
+            code(0, point[second], forecast.expected[0], truth[second]),
+        );
+        (point[first], point[second]) = (a.0, b.0);
+        let predicted = if stencil.normal[last] == 0.0 {
+            point[last]
+        } else {
+            self.classes[stencil.class].lift_onto_surface(stencil, forecast, point, last)
+        };
+        let c = code(1, predicted, forecast.expected[1], truth[last]);
+        point[last] = c.0;
+        (point, [0.5 * (a.1 + b.1), c.1])
+    }
+
+    fn code_thoroughly(
+        &mut self,
+        coder: &mut impl Coder,
+        stencil: &Stencil,
+        forecast: &mut Forecast,
+        locus: Option<&Locus>,
+        truth: Vec3,
+    ) -> (Vec3, [f64; 2]) {
+        let (grid, normal, expected) = (self.grid, stencil.normal, forecast.expected);
+        let (axes, free) = locus.map_or((normal.axes_by_size(), 3), |locus| (locus.axes(), locus.dimension()));
+        let predicted =
+            locus.map_or(stencil.origin + forecast.offset, |locus| locus.project(stencil.origin + forecast.offset));
+        let on_trail = self.trail.prediction();
+        let trail_wins = |point: Vec3| 1e8 * (point - on_trail).length_squared() < (point - predicted).length_squared();
+        let (wins, error) = (self.trail.wins, self.trail.error);
+        let contexts = [wins & 63, context([wins & 1, (wins >> 1).trailing_ones().min(31), stencil.class as u32])];
+        let follows_trail =
+            wins.count_ones() > 3 && self.values.model.bit(coder, FOLLOWS_TRAIL, contexts, trail_wins(truth));
+
+        let (mut point, mut last_error, mut errors, mut indices) = (predicted, 0.0, [0.0; 2], [0; 3]);
         for (step, axis) in axes.into_iter().enumerate() {
             let is_across = step == 2 && free == 3 && normal[axis] != 0.0;
-            let mut estimates = [expected[0], f64::from(stencil.errors[0]), if step == 0 { size } else { last_error }];
-            if is_across {
-                let moved = point - predicted;
-                let reach = (point - origin).length_squared() / (size * size + f64::MIN_POSITIVE);
-                heights[NEIGHBOURS] = (heights[1] + heights[3] + heights[5]) * reach.min(4.0);
-                heights[NEIGHBOURS + 1] = (offset - guess).dot(normal);
-                let height = guess.dot(normal) + class.across.predict(&heights);
-                point[axis] += (height - offset.dot(normal) - moved.dot(normal)) / normal[axis];
-                estimates = [expected[1], roughness, moved.length()];
+            let mut estimates =
+                [expected[0], f64::from(stencil.errors[0]), if step == 0 { forecast.size } else { last_error }];
+            let mut kind = u32::from(is_across);
+            if follows_trail {
+                (point[axis], estimates, kind) =
+                    (on_trail[axis], [if on_trail[axis] == 0.0 { 0.0 } else { error }; 3], 2);
+            } else if is_across {
+                let roughness = forecast.heights[..NEIGHBOURS].iter().fold(0.0, |sum, height| sum + height.abs())
+                    / NEIGHBOURS as f64;
+                estimates = [expected[1], roughness, point.distance(predicted)];
+                point[axis] = self.classes[stencil.class].lift_onto_surface(stencil, forecast, point, axis);
             } else if let Some(locus) = locus.filter(|_| step >= free) {
-                point[axis] = locus.through(point)[axis];
-                estimates = [self.recent[2]; 3];
+                (point[axis], estimates, kind) = (locus.through(point)[axis], [self.recent[2]; 3], 2);
             }
             let density = grid.density(point[axis], estimates[0]);
-            let role = if step >= free { 3 } else { step };
-            let mut hint = Hint {
-                lane: axis,
-                role,
-                class: (stencil.class as u32) << 3
-                    | u32::from(step == 1) << 2
-                    | if step >= free { 2 } else { is_across.into() },
-                predicted: grid.locate(point[axis]),
-                scales: estimates.map(|estimate| Scale::of(estimate * density)),
-                guesses: &[],
-            };
-            let truth = grid.index(truth[axis]);
-            indices[axis] = if self.values.wants_guesses(axis) && step < free {
-                let at = |offset: Vec3| grid.index(origin[axis] + offset[axis]);
-                let (from, known) = (at(Vec3::ZERO), &axes[..step]);
-                let stride = |offset: Vec3| at(offset).wrapping_sub(from);
-                let so_far = |value: &dyn Fn(usize) -> i64| {
-                    known.iter().fold(axis as i64, |key, &k| Memo::<i64>::key([key, k as i64, value(k)]) as i64)
-                };
-                // Keys: the coordinates so far; the coordinate before; and the shape of the last steps.
-                let sign = if guess[axis] < 0.0 { -1 } else { 1 };
-                let travelled = so_far(&|k| indices[k].wrapping_sub(grid.index(origin[k])).wrapping_abs());
-                let keys = [
-                    Memo::<i64>::key([0, so_far(&|k| indices[k].wrapping_abs())]),
-                    Memo::<i64>::key([1, axis as i64, from, at(neighbours[0])]),
-                    Memo::<i64>::key([
-                        2,
-                        travelled,
-                        stride(neighbours[0]).wrapping_abs(),
-                        stride(neighbours[1]).wrapping_abs(),
-                    ]),
-                ];
-                let side = if point[axis] < 0.0 { -1 } else { 1 };
-                let guesses = [
-                    Some(from),
-                    Some(at(neighbours[0])),
-                    Some(at(guess)),
-                    (neighbours[3] != Vec3::ZERO).then(|| at(neighbours[3])),
-                    (neighbours[5] != Vec3::ZERO).then(|| at(neighbours[5])),
-                    self.memo.get(keys[0]).filter(|_| step > 0).map(|value| value.wrapping_mul(side)),
-                    self.memo.get(keys[1]),
-                    self.memo.get(keys[2]).map(|stride| from.wrapping_add(stride.wrapping_mul(sign))),
-                    Some(from.wrapping_neg()),
-                ];
-                hint.guesses = &guesses;
-                let index = self.values.code(coder, &hint, truth);
-                self.memo.set(keys[0], index.wrapping_abs());
-                self.memo.set(keys[1], index);
-                self.memo.set(keys[2], index.wrapping_sub(from).wrapping_mul(sign));
-                if self.values.wants_guesses(axis) && tune(4) == 1.0 {
-                    self.values.remember(axis, index.wrapping_neg());
+            let class = (stencil.class as u32) << 3 | u32::from(step == 1) << 2 | kind;
+            let scales = [
+                Scale::of(estimates[0] * density),
+                Scale::of(estimates[1] * density),
+                Scale::of(estimates[2] * density),
+            ];
+            let hint =
+                Hint { lane: axis, role: step, class, predicted: grid.locate(point[axis]), scales, guesses: &[] };
+            indices[axis] = match grid.index(truth[axis]) {
+                truth if kind == 2 => self.values.code_plain(coder, &hint, truth),
+                truth if self.values.wants_guesses(axis) => {
+                    self.code_with_guesses(coder, stencil, hint, (&axes[..step], indices), truth)
                 }
-                index
-            } else if step < free {
-                self.values.code(coder, &hint, truth)
-            } else {
-                self.values.code_plain(coder, &hint, truth)
+                truth => self.values.code(coder, &hint, truth),
             };
             let value = grid.value(indices[axis]);
             last_error = (value - std::mem::replace(&mut point[axis], value)).abs().min(1e30);
@@ -227,28 +284,62 @@ impl Positions {
             }
         }
 
-        if free == 3 {
-            (0..2).for_each(|k| self.recent[k] += 0.2 * (errors[k] - self.recent[k]));
+        let (trail, won) = (&mut self.trail, trail_wins(point));
+        if won {
+            let miss = 0.5 * point.distance(on_trail);
+            trail.error = if trail.wins == 0 {
+                miss
+            } else {
+                0.8 * trail.error + 0.2 * miss.min(8.0 * trail.error + 1e-16 * forecast.size)
+            };
+            errors[0] = 0.5 * point.distance(predicted).min(1e30);
         }
-        if free == 3 && size > 0.0 && size < 1e30 {
-            class.count += 1;
-            let rate = 1.0 / f64::from(class.count.min(32));
-            (0..2).for_each(|k| class.ratios[k] += rate * ((errors[k] / size).min(2.0) - class.ratios[k]));
-            let quick = self.values.model.is_quick();
-            if !quick || class.count < 512 || class.count.is_multiple_of(8) {
-                // Weighting by the error itself keeps creases and outliers from dominating.
-                let floor = 0.3 / grid.density(origin[0], size) + 1e-6 * size;
-                let weight =
-                    |k: usize| 1.0 / (errors[k] * errors[k] + 0.25 * expected[k] * expected[k] + floor * floor);
-                let surprise = point - origin - guess;
-                (0..3).for_each(|axis| {
-                    class.along.add(&neighbours.map(|neighbour| neighbour[axis]), surprise[axis], weight(0))
-                });
-                class.across.add(&heights, surprise.dot(normal), weight(1));
-                class.along.advance(16, 30.0 * tune(5) as f64, 0.98);
-                class.across.advance(16, 30.0 * tune(6) as f64, 0.98);
-            }
+        let [a, b, c, d, _] = trail.points;
+        (trail.points, trail.wins) = ([point, a, b, c, d], trail.wins << 1 | u32::from(won));
+        (point, errors)
+    }
+
+    /// Guesses that the coordinate of the hint's lane is a neighbour's, or what it was in a like case before.
+    fn code_with_guesses(
+        &mut self,
+        coder: &mut impl Coder,
+        stencil: &Stencil,
+        hint: Hint,
+        (known, indices): (&[usize], [i64; 3]),
+        truth: i64,
+    ) -> i64 {
+        let (grid, axis, Stencil { origin, guess, neighbours, .. }) = (self.grid, hint.lane, stencil);
+        let at = |offset: Vec3| grid.index(origin[axis] + offset[axis]);
+        let (from, before) = (at(Vec3::ZERO), at(neighbours[0]));
+        let so_far = |value: &dyn Fn(usize) -> i64| {
+            known.iter().fold(axis as i64, |key, &k| (key << 2 ^ k as i64).rotate_left(29) ^ value(k).wrapping_abs())
+        };
+        let travelled = so_far(&|k| indices[k].wrapping_sub(grid.index(origin[k])));
+        // The coordinates so far; the same coordinate of the last two corners; and the last steps.
+        let keys = [
+            Memo::<i64>::key([0, so_far(&|k| indices[k])]),
+            Memo::<i64>::key([1, axis as i64, from, before]),
+            Memo::<i64>::key([2, travelled, before.abs_diff(from) as i64, at(neighbours[1]).abs_diff(from) as i64]),
+        ];
+        let [side, heading] = [hint.predicted.0 < 0, guess[axis] < 0.0].map(|negative| if negative { -1 } else { 1 });
+        let guesses = [
+            Some(from),
+            Some(before),
+            Some(at(*guess)),
+            (neighbours[3] != Vec3::ZERO).then(|| at(neighbours[3])),
+            (neighbours[5] != Vec3::ZERO).then(|| at(neighbours[5])),
+            self.memo.get(keys[0]).filter(|_| !known.is_empty()).map(|size| size.wrapping_mul(side)),
+            self.memo.get(keys[1]),
+            self.memo.get(keys[2]).map(|stride| from.wrapping_add(stride.wrapping_mul(heading))),
+            Some(from.wrapping_neg()),
+        ];
+        let index = self.values.code(coder, &Hint { guesses: &guesses, ..hint }, truth);
+        self.memo.set(keys[0], index.wrapping_abs());
+        self.memo.set(keys[1], index);
+        self.memo.set(keys[2], index.wrapping_sub(from).wrapping_mul(heading));
+        if tune(4) == 1.0 {
+            self.values.remember(axis, index.wrapping_neg());
         }
-        (point, errors.map(|error| error as f32))
+        index
     }
 }

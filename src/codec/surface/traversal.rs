@@ -39,6 +39,14 @@ struct Face {
     truth: Vec<u32>,
 }
 
+impl Face {
+    /// The known corners on the left and on the right of the gap.
+    #[inline(always)]
+    fn ends(&self) -> Option<[Address; 2]> {
+        Some([*self.left.last()?, *self.right.last().or(self.left.first())?])
+    }
+}
+
 pub struct Traversed<'a, const SYMMETRIC: bool> {
     pub lifts: Lifts<'a, SYMMETRIC>,
     pub guide: Option<Guide<'a>>,
@@ -63,12 +71,20 @@ pub struct Traversal<'a, 'c, 'g, C, const SYMMETRIC: bool> {
 }
 
 /// The angle from `from` to `to`, counter-clockwise about `normal`.
-#[inline]
+#[inline(always)]
 fn angle(from: Vec3, to: Vec3, normal: Vec3) -> u32 {
-    // The signed squares of the cosines of 15°, 30° and so on.
-    const SQUARES: [f64; 11] = [0.933, 0.75, 0.5, 0.25, 0.067, 0.001, -0.067, -0.25, -0.5, -0.75, -0.933];
+    // Steps of 15°, by the signed square of the cosine in 64ths.
+    const STEPS: [u8; 128] = {
+        const FIRSTS: [usize; 11] = [4, 16, 32, 48, 60, 64, 68, 80, 96, 112, 124];
+        let (mut steps, mut k) = ([0; 128], 1);
+        while k < 128 {
+            steps[k] = steps[k - 1] + (steps[k - 1] < 11 && FIRSTS[steps[k - 1] as usize] == k) as u8;
+            k += 1;
+        }
+        steps
+    };
     let (dot, lengths) = (from.dot(to), from.length_squared() * to.length_squared());
-    let steps = SQUARES.iter().map(|square| u32::from(dot * dot.abs() < square * lengths)).sum::<u32>();
+    let steps = u32::from(STEPS[usize::from((63.95 - 64.0 * dot * dot.abs() / lengths) as u8).min(127)]);
     if from.cross(to).dot(normal) < 0.0 { TURN - 1 - steps } else { steps }
 }
 
@@ -99,7 +115,7 @@ impl<'a, 'c, 'g, C: Coder, const SYMMETRIC: bool> Traversal<'a, 'c, 'g, C, SYMME
         let (mut face, mut sharp) = (Face::default(), None);
         loop {
             let pivot = sharp.take().or_else(|| self.lifts.frontier.next_pivot());
-            let gate = pivot.and_then(|pivot| Some((pivot, self.lifts.frontier.spokes(pivot, Way::Out).next()?)));
+            let gate = pivot.and_then(|pivot| Some((pivot, self.lifts.frontier.spoke(pivot, Way::Out)?)));
             let kind = match gate {
                 Some((pivot, gate)) if self.code_face(&mut face, pivot, gate)? => CellKind::Face,
                 Some(_) => continue,
@@ -115,10 +131,14 @@ impl<'a, 'c, 'g, C: Coder, const SYMMETRIC: bool> Traversal<'a, 'c, 'g, C, SYMME
                     }
                 },
             };
-            face.left.extend(face.right.drain(..).rev());
+            while let Some(corner) = face.right.pop() {
+                face.left.push(corner);
+            }
             self.budget.add_cell(face.left.len(), self.coder.position())?;
             self.cells.push(kind, face.left.iter().map(|corner| corner.orbit.0));
-            self.elements.extend(face.left.iter().filter(|_| SYMMETRIC).map(|corner| corner.element));
+            if SYMMETRIC {
+                self.elements.extend(face.left.iter().map(|corner| corner.element));
+            }
             if kind == CellKind::Face && face.left.len() > 2 {
                 self.lifts.frontier.add_face(&face.left);
                 sharp = self.sharp_corner(&face);
@@ -127,10 +147,10 @@ impl<'a, 'c, 'g, C: Coder, const SYMMETRIC: bool> Traversal<'a, 'c, 'g, C, SYMME
     }
 
     /// A notch beside the new face. Filling it at once keeps the border from touching itself.
-    #[inline]
+    #[inline(always)]
     fn sharp_corner(&self, face: &Face) -> Option<Address> {
         let (corner, before) = (face.left[0], face.left[face.left.len() - 1]);
-        let spoke = self.lifts.frontier.spokes(corner, Way::Out).next().filter(|spoke| spoke.end != face.left[1])?;
+        let spoke = self.lifts.frontier.spoke(corner, Way::Out).filter(|spoke| spoke.end != face.left[1])?;
         let at = self.lifts.position(corner);
         (angle(self.lifts.position(before) - at, self.lifts.position(spoke.end) - at, -face.normal)
             < (6.0 * tune(7)) as u32)
@@ -138,22 +158,22 @@ impl<'a, 'c, 'g, C: Coder, const SYMMETRIC: bool> Traversal<'a, 'c, 'g, C, SYMME
     }
 
     /// The tightest open edge at `point` that the face could go on along, having come from `from`.
-    #[inline]
+    #[inline(always)]
     fn border(&self, point: Address, from: Address, way: Way, normal: Vec3) -> Border {
         let (at, mut best) = (self.lifts.position(point), Border { spoke: None, angle: TURN });
         let back = self.lifts.position(from) - at;
-        for spoke in self.lifts.frontier.spokes(point, way).filter(|spoke| spoke.end != from) {
+        self.lifts.frontier.for_each_spoke(point, way, |spoke| {
             let ahead = self.lifts.position(spoke.end) - at;
             let angle = if way == Way::In { angle(ahead, back, normal) } else { angle(back, ahead, normal) };
-            if angle < best.angle {
+            if angle < best.angle && spoke.end != from {
                 best = Border { spoke: Some(spoke), angle };
             }
-        }
+        });
         best
     }
 
     /// Codes whether a face lies beyond `gate`, and if so, the face.
-    #[inline]
+    #[inline(always)]
     fn code_face(&mut self, face: &mut Face, pivot: Address, gate: Spoke) -> Result<bool> {
         let at = self.lifts.position(pivot);
         let (along, inward) = (self.lifts.position(gate.end) - at, self.lifts.position(gate.inner) - at);
@@ -200,7 +220,7 @@ impl<'a, 'c, 'g, C: Coder, const SYMMETRIC: bool> Traversal<'a, 'c, 'g, C, SYMME
         }
         if face.degree == 5 {
             let more = model.number(self.coder, Ask::Degree as u32, [0], face.truth.len().saturating_sub(5) as u64);
-            face.degree = self.budget.admit_degree(more.saturating_add(5))?;
+            face.degree = self.budget.admit_corners(more.saturating_add(5))?;
         }
         face.left.clear();
         face.left.extend([gate.end, pivot]);
@@ -231,7 +251,7 @@ impl<'a, 'c, 'g, C: Coder, const SYMMETRIC: bool> Traversal<'a, 'c, 'g, C, SYMME
             } else {
                 model.number(self.coder, Ask::Degree as u32, [1], face.truth.len() as u64)
             };
-            face.degree = self.budget.admit_degree(degree)?;
+            face.degree = self.budget.admit_corners(degree)?;
         }
         (self.last_seed, face.gate, face.normal) = ((kind, face.degree), None, Vec3::ZERO);
         face.left.clear();
@@ -242,103 +262,94 @@ impl<'a, 'c, 'g, C: Coder, const SYMMETRIC: bool> Traversal<'a, 'c, 'g, C, SYMME
         Ok(Some(kind))
     }
 
-    #[inline]
+    #[inline(always)]
     fn truth(&self, face: &Face, corner: usize) -> Option<Address> {
         let address = self.guide.as_ref().filter(|_| C::ENCODING)?.address(face.truth[corner])?;
         Some(if SYMMETRIC { self.lifts.frontier.fibers.act(Element::IDENTITY, address) } else { address })
     }
 
-    #[inline]
-    fn code_corners(&mut self, face: &mut Face, [mut left, mut right]: [Border; 2]) -> Result<()> {
+    /// Codes whether the corner on one `side` of the gap, 0 for left, is the next point along that border.
+    #[inline(always)]
+    fn code_follows(
+        &mut self,
+        face: &Face,
+        side: usize,
+        borders: &[Border; 2],
+        shape: u32,
+        valences: [u32; 2],
+    ) -> Option<Address> {
+        let (own, other, question) =
+            (&borders[side], &borders[1 - side], [Ask::FollowsLeft, Ask::FollowsRight][side] as u32);
+        let spoke = own.spoke?;
+        let truth = self.truth(face, if side == 0 { face.left.len() } else { face.degree - 1 - face.right.len() })
+            == Some(spoke.end);
+        let agree = u32::from(other.spoke.is_some_and(|other| other.end == spoke.end));
+        let (valences, model) = ([valences[side], valences[1 - side]], &mut self.models.topology);
+        if model.is_quick() {
+            let context =
+                context([shape, own.angle.min(14), other.angle.min(9) / 3 + 4 * agree, valences[0].clamp(3, 6)]);
+            return model.quick_bit(self.coder, question, context, truth).then_some(spoke.end);
+        }
+        // How the edge compares with the gap that it would help to close, and how far it leaves the plane.
+        let ends = face.ends()?.map(|end| self.lifts.position(end));
+        let (gap, edge) = (ends[0] - ends[1], self.lifts.position(spoke.end) - ends[side]);
+        let ratio = Scale::of(16.0 * edge.length_squared() / (gap.length_squared() + f64::MIN_POSITIVE)).0.min(20) / 2;
+        let tilt =
+            square(edge.dot(face.normal)) / (edge.length_squared() * face.normal.length_squared() + f64::MIN_POSITIVE);
+        let contexts = [
+            context([shape, own.angle]),
+            context([shape, own.angle.min(16), other.angle.min(12) / 3, agree]),
+            context([shape, valences[0], valences[1], agree]),
+            context([shape, valences[0], own.angle / 3, spoke.degree.min(5)]),
+            context([shape, own.angle / 2, ratio]),
+            context([shape, self.history & 1023]),
+            context([shape, own.angle / 3, Scale::of(1000.0 * tilt.min(1.0)).0 / 4]),
+        ];
+        let bias = (if face.degree == 3 { 2.5 } else { 3.5 } - 0.4 * own.angle as f32).max(-3.0);
+        model.biased_bit(self.coder, question, bias, contexts, truth).then_some(spoke.end)
+    }
+
+    #[inline(always)]
+    fn code_corners(&mut self, face: &mut Face, mut borders: [Border; 2]) -> Result<()> {
         let mut right_is_settled = false;
         while let remaining @ 1.. = face.degree - face.left.len() - face.right.len() {
-            let (tip, tail) = (face.left.last().copied(), face.right.last().or(face.left.first()).copied());
-            let shape = context([face.degree.min(6) as u32, remaining.min(3) as u32, face.right.len().min(1) as u32]);
-            let valences = [tip, tail]
-                .map(|point| point.map_or(0, |point| u32::from(self.lifts.frontier.hub(point).valence.min(9))));
-            let agree = u32::from(left.spoke.map(|spoke| spoke.end) == right.spoke.map(|spoke| spoke.end));
-            let follows = |this: &mut Self,
-                           question: Ask,
-                           [own, other]: [&Border; 2],
-                           valences: [u32; 2],
-                           corner: usize| {
-                let spoke = own.spoke?;
-                let truth = this.truth(face, corner) == Some(spoke.end);
-                let first = context([shape, own.angle.min(16), other.angle.min(12) / 3, agree]);
-                if this.models.topology.is_quick() {
-                    return this
-                        .models
-                        .topology
-                        .quick_bit(this.coder, question as u32, first, truth)
-                        .then_some(spoke.end);
-                }
-                // How the edge compares with the gap that it would help to close, and how far it leaves the plane.
-                let ends = tip
-                    .zip(tail)
-                    .map_or([Vec3::ZERO; 2], |(tip, tail)| [tip, tail].map(|end| this.lifts.position(end)));
-                let (gap, edge) =
-                    (ends[0] - ends[1], this.lifts.position(spoke.end) - ends[usize::from(corner != face.left.len())]);
-                let ratio =
-                    Scale::of(16.0 * edge.length_squared() / (gap.length_squared() + f64::MIN_POSITIVE)).0.min(20) / 2;
-                let tilt = square(edge.dot(face.normal))
-                    / (edge.length_squared() * face.normal.length_squared() + f64::MIN_POSITIVE);
-                let contexts = [
-                    context([shape, own.angle]),
-                    first,
-                    context([shape, valences[0], valences[1], agree]),
-                    context([shape, valences[0], own.angle / 3, spoke.degree.min(5)]),
-                    context([shape, own.angle / 2, ratio]),
-                    context([shape, this.history & 1023]),
-                    context([shape, own.angle / 3, Scale::of(1000.0 * tilt.min(1.0)).0 / 4]),
-                ];
-                let bias = (if face.degree == 3 { 2.5 } else { 3.5 } - 0.4 * own.angle as f32).max(-3.0);
-                this.models.topology.biased_bit(this.coder, question as u32, bias, contexts, truth).then_some(spoke.end)
-            };
-            if let Some(next) = follows(self, Ask::FollowsLeft, [&left, &right], valences, face.left.len()) {
+            let ends = face.ends();
+            let shape = face.degree.min(6) as u32 * 8 + remaining.min(3) as u32 * 2 + face.right.len().min(1) as u32;
+            let valence = |point: Address| u32::from(self.lifts.frontier.hub(point).valence.min(9));
+            let valences = ends.map_or([0; 2], |[tip, tail]| [valence(tip), valence(tail)]);
+            let next = if let Some(next) = self.code_follows(face, 0, &borders, shape, valences) {
                 self.history <<= 2;
-                face.left.push(next);
-            } else if let Some(next) = (!right_is_settled)
-                .then(|| {
-                    follows(
-                        self,
-                        Ask::FollowsRight,
-                        [&right, &left],
-                        [valences[1], valences[0]],
-                        face.degree - 1 - face.right.len(),
-                    )
-                })
-                .flatten()
-            {
+                next
+            } else if !right_is_settled && let Some(next) = self.code_follows(face, 1, &borders, shape, valences) {
                 self.history = self.history << 2 | 1;
                 face.right.push(next);
-                if let Some(tail) = tail.filter(|_| remaining > 1) {
-                    (left.spoke, right) = (None, self.border(next, tail, Way::Out, face.normal));
+                if let Some([_, tail]) = ends.filter(|_| remaining > 1) {
+                    (borders[0].spoke, borders[1]) = (None, self.border(next, tail, Way::Out, face.normal));
                 }
                 continue;
             } else {
-                self.history = self.history << 2 | 2;
-                let next = self.code_free_corner(face, [left, right], shape, valences)?;
-                face.left.push(next);
-                right_is_settled = true;
-            }
-            if let (Some(tip), Some(&next), true) = (tip, face.left.last(), remaining > 1) {
-                left = self.border(next, tip, Way::In, face.normal);
+                (self.history, right_is_settled) = (self.history << 2 | 2, true);
+                self.code_free_corner(face, &borders, shape, valences)?
+            };
+            face.left.push(next);
+            if let Some([tip, _]) = ends.filter(|_| remaining > 1) {
+                borders[0] = self.border(next, tip, Way::In, face.normal);
             }
         }
         Ok(())
     }
 
     /// Codes a corner that is not the next along either border.
-    #[inline]
+    #[inline(always)]
     fn code_free_corner(
         &mut self,
         face: &Face,
-        [left, right]: [Border; 2],
+        &[left, right]: &[Border; 2],
         shape: u32,
         valences: [u32; 2],
     ) -> Result<Address> {
-        let (truth, stencil) = (self.truth(face, face.left.len()), self.stencil(face, [left, right], valences));
-        let beside = face.left.last().map(|&tip| [tip, face.right.last().copied().unwrap_or(face.left[0])]);
+        let (truth, stencil) = (self.truth(face, face.left.len()), self.stencil(face, &[left, right], valences));
+        let beside = face.ends();
         let (seed, angles) = (u32::from(face.gate.is_none()), [left.angle / 3, right.angle / 3]);
         let fixed = beside.map_or(0, |beside| context(beside.map(|point| self.lifts.stabilizer(point).0.min(1))));
         let was_old = face.left.last().map_or(2, |tip| u32::from(tip.element != Element::IDENTITY));
@@ -356,18 +367,34 @@ impl<'a, 'c, 'g, C: Coder, const SYMMETRIC: bool> Traversal<'a, 'c, 'g, C, SYMME
             return self.lifts.code_new(self.coder, self.models, self.budget, &stencil, beside, truth);
         }
 
+        self.code_old_corner(face, [left, right], &stencil, shape, truth)
+    }
+
+    #[inline(never)]
+    fn code_old_corner(
+        &mut self,
+        face: &Face,
+        [left, right]: [Border; 2],
+        stencil: &Stencil,
+        shape: u32,
+        truth: Option<Address>,
+    ) -> Result<Address> {
+        let (model, seed) = (&mut self.models.topology, u32::from(face.gate.is_none()));
         // The points two steps along each border, and the turn that the last two corners made, made again.
         let frontier = &self.lifts.frontier;
-        let second = |border: Border, way| frontier.spokes(border.spoke?.end, way).next().map(|spoke| spoke.end);
-        let again =
-            |period: usize| match face.left[..].rchunks_exact(period).map(|run| run[0]).take(2).collect::<Vec<_>>()[..]
-            {
-                [last, before] if SYMMETRIC && last.orbit == before.orbit => {
-                    let group = &frontier.fibers.group;
-                    Some(frontier.fibers.act(group.prod(last.element, group.inv(before.element)), last))
-                }
-                _ => None,
-            };
+        let second = |border: Border, way| frontier.spoke(border.spoke?.end, way).map(|spoke| spoke.end);
+        let again = |period: usize| match face
+            .left
+            .len()
+            .checked_sub(2 * period)
+            .map(|at| [face.left[at + period], face.left[at]])
+        {
+            Some([last, before]) if SYMMETRIC && last.orbit == before.orbit => {
+                let group = &frontier.fibers.group;
+                Some(frontier.fibers.act(group.prod(last.element, group.inv(before.element)), last))
+            }
+            _ => None,
+        };
         let near = [second(left, Way::In), second(right, Way::Out), again(1), again(2)];
         for (k, &candidate) in near.iter().enumerate().filter(|&(k, candidate)| !near[..k].contains(candidate)) {
             let Some(candidate) = candidate else { continue };
@@ -397,8 +424,8 @@ impl<'a, 'c, 'g, C: Coder, const SYMMETRIC: bool> Traversal<'a, 'c, 'g, C, SYMME
         )
     }
 
-    #[inline]
-    fn stencil(&self, face: &Face, [left, right]: [Border; 2], valences: [u32; 2]) -> Stencil {
+    #[inline(always)]
+    fn stencil(&self, face: &Face, &[left, right]: &[Border; 2], valences: [u32; 2]) -> Stencil {
         let (count, lifts) = (face.left.len(), &self.lifts);
         let Some(&tip) = face.left.last() else {
             let [origin, before] = self.seed_positions;

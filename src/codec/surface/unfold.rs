@@ -2,17 +2,18 @@
 
 use rayon::prelude::*;
 
+use super::Ask;
 use super::block::Block;
 use super::corrections::Target;
 use super::cuts::{Habit, Image, Member, members};
-use super::positions::Locus;
-use super::{Ask, Pose};
+use super::locus::Locus;
+use super::twins::Twins;
 use crate::codec::entropy::Coder;
 use crate::complex::{Address, Fibers, Orbit, Stabilizer, cell_stabilizer};
 use crate::error::{Error, Result};
 use crate::geometry::{Isometry, Vec3};
 use crate::group::Element;
-use crate::mesh::{CellKind, Cells, NONE};
+use crate::mesh::{CellKind, Cells};
 use crate::symmetry::Piece;
 
 /// The lifts of a piece: a complex of groups, with coordinates on the lifts.
@@ -31,32 +32,99 @@ pub struct Patch<'a> {
 pub struct Real<'a> {
     pub piece: &'a Piece,
     pub lifts: Vec<u32>,
-    pub visited: Vec<(u32, u32)>,
+    pub visited: Vec<u32>,
 }
 
 impl Patch<'_> {
-    /// The lifts that have an image of their own under `g`: those for which it is the first of its coset.
-    fn lifts_under<'s>(cells: &'s Fibers, g: Element) -> impl Iterator<Item = usize> + 's {
-        let is_first =
-            move |&lift: &Orbit| cells.stabilizer(lift) == Stabilizer::TRIVIAL || cells.cosets(lift).minrep(g) == g;
-        cells.orbits().filter(is_first).map(Orbit::index)
-    }
-
     /// The points of the image of a lift under `g`, in the lift's order.
     #[inline]
     fn image(&self, lift: usize, g: Element) -> impl Iterator<Item = u32> {
         self.corners[self.cells.range(lift)].iter().map(move |&corner| self.points.member(g, corner))
     }
+}
+
+/// For the encoder: one copy of the real piece.
+#[derive(Clone, Copy)]
+struct RealCopy<'a> {
+    real: &'a Real<'a>,
+    copy: usize,
+    cells: &'a Cells,
+    /// The real point of each of the copy's points.
+    points: &'a [u32],
+}
+
+/// One placement of a patch.
+struct Placed<'a> {
+    patch: &'a Patch<'a>,
+    /// The stabilizers of the patch's cells.
+    cells: &'a Fibers,
+    motion: &'a Isometry,
+    copy: usize,
+    /// The number of the copy's first point.
+    offset: u32,
+    truth: Option<RealCopy<'a>>,
+}
+
+impl Placed<'_> {
+    /// The lifts that have an image of their own under `g`: those for which it is the first of its coset.
+    #[inline]
+    fn lifts_under(&self, g: Element) -> impl Iterator<Item = usize> {
+        let is_first = move |&lift: &Orbit| {
+            self.cells.stabilizer(lift) == Stabilizer::TRIVIAL || self.cells.cosets(lift).minrep(g) == g
+        };
+        self.cells.orbits().filter(is_first).map(Orbit::index)
+    }
+
+    /// Whether images under `g` are mirrored, so that their faces run the other way.
+    fn reverses(&self, g: Element) -> bool {
+        self.patch.maps[g.index()].reverses_orientation() != self.motion.reverses_orientation()
+    }
+
+    /// How many elements a thread should take at once.
+    fn grain(&self) -> usize {
+        4096 / self.patch.cells.len() + 1
+    }
+
+    /// For the encoder: finds the real cells of an image, and whether they run against the lift.
+    #[inline]
+    fn real_members(&self, lift: usize, g: Element, points: &mut Vec<u32>, found: &mut Vec<Member>) -> bool {
+        let Some(RealCopy { real, copy, cells, points: real_points }) = self.truth else { return false };
+        points.clear();
+        points.extend(self.patch.image(lift, g).map(|point| real_points[point as usize]));
+        let own = real.piece.instances[copy].cells.get(real.piece.polygon_orbits.act(g, real.visited[lift]) as usize);
+        members(cells, own, self.patch.cells.kinds[lift], points, found)
+    }
+
+    /// For the encoder: a real cell of each image, and whether any image is flipped, and whether any is cut.
+    fn survey(&self) -> (Vec<u32>, [bool; 2]) {
+        let of_element = |g: Element| {
+            let (mut real_cells, mut irregular, mut points, mut found) =
+                (Vec::new(), [false; 2], Vec::new(), Vec::new());
+            let reverses = self.reverses(g);
+            for lift in self.lifts_under(g) {
+                let expected = reverses && self.patch.cells.kinds[lift] == CellKind::Face;
+                irregular[0] |= self.real_members(lift, g, &mut points, &mut found) != expected && points.len() > 1;
+                irregular[1] |= found.len() > 1;
+                real_cells.push(found[0].cell);
+            }
+            (real_cells, irregular)
+        };
+        let elements: Vec<Element> = self.patch.points.group.elements().filter(|_| self.truth.is_some()).collect();
+        let (real_cells, irregular): (Vec<_>, Vec<_>) =
+            elements.into_par_iter().with_min_len(self.grain()).map(of_element).unzip();
+        (real_cells.concat(), [0, 1].map(|k| irregular.iter().any(|flags: &[bool; 2]| flags[k])))
+    }
 
     /// Appends the images of all lifts, element by element and in parallel.
-    fn append_images(&self, cells: &Fibers, motion: &Isometry, offset: u32, out: &mut Cells) {
-        let elements: Vec<Element> = self.points.group.elements().collect();
-        let size = |&g: &Element| {
-            Self::lifts_under(cells, g)
-                .fold((0, 0), |(count, corners), lift| (count + 1, corners + self.cells.range(lift).len()))
+    fn append_images(&self, out: &mut Cells) {
+        let (patch, lifts) = (self.patch, &self.patch.cells);
+        let size = |g: Element| match self.cells.member_count() == lifts.len() * patch.maps.len() {
+            true => (lifts.len(), lifts.items.len()),
+            false => self
+                .lifts_under(g)
+                .fold((0, 0), |(count, corners), lift| (count + 1, corners + lifts.range(lift).len())),
         };
-        let grain = 4096 / self.cells.len() + 1;
-        let sizes: Vec<(usize, usize)> = elements.par_iter().with_min_len(grain).map(size).collect();
+        let sizes: Vec<(usize, usize)> = patch.points.group.elements().map(size).collect();
         let (first_cell, mut first_corner) = (out.len(), out.items.len());
         let (count, corners) = sizes.iter().fold((first_cell, first_corner), |(a, b), (c, d)| (a + c, b + d));
         grow(&mut out.lists.starts, count + 1);
@@ -67,7 +135,7 @@ impl Patch<'_> {
             &mut out.lists.starts[first_cell + 1..],
             &mut out.lists.items[first_corner..],
         );
-        let carve = |(&g, &(count, corners)): (&Element, &(usize, usize))| {
+        let carve = |(g, &(count, corners)): (Element, &(usize, usize))| {
             first_corner += corners;
             Some((
                 g,
@@ -77,17 +145,27 @@ impl Patch<'_> {
                 rest.2.split_off_mut(..corners)?,
             ))
         };
-        let runs: Vec<_> = elements.iter().zip(&sizes).filter_map(carve).collect();
-        runs.into_par_iter().with_min_len(grain).for_each(|(g, first_corner, kinds, ends, items)| {
-            let (reverses, mut at) = (self.maps[g.index()].reverses_orientation() != motion.reverses_orientation(), 0);
-            for ((lift, kind), end) in Self::lifts_under(cells, g).zip(kinds).zip(ends) {
-                let own = &mut items[at..at + self.cells.range(lift).len()];
-                own.iter_mut().zip(self.image(lift, g)).for_each(|(item, point)| *item = offset + point);
-                if reverses && self.cells.kinds[lift] == CellKind::Face {
-                    own.reverse();
+        let runs: Vec<_> = patch.points.group.elements().zip(&sizes).filter_map(carve).collect();
+        runs.into_par_iter().with_min_len(self.grain()).for_each(|(g, first_corner, kinds, ends, items)| {
+            // Nearly every transfer is the identity, so the image of each lift point is found once.
+            let of_lift: Vec<u32> =
+                patch.points.orbits().map(|orbit| patch.points.member(g, Address::lift(orbit))).collect();
+            let (reverses, mut at) = (self.reverses(g), 0);
+            for (image, lift) in self.lifts_under(g).enumerate() {
+                let (corners, first) = (&patch.corners[lifts.range(lift)], at);
+                for &corner in corners {
+                    let point = if corner.element == Element::IDENTITY {
+                        of_lift[corner.orbit.index()]
+                    } else {
+                        patch.points.member(g, corner)
+                    };
+                    items[at] = self.offset + point;
+                    at += 1;
                 }
-                at += own.len();
-                (*kind, *end) = (self.cells.kinds[lift], (first_corner + at) as u32);
+                if reverses && lifts.kinds[lift] == CellKind::Face {
+                    items[first..at].reverse();
+                }
+                (kinds[image], ends[image]) = (lifts.kinds[lift], (first_corner + at) as u32);
             }
         });
     }
@@ -115,135 +193,93 @@ impl<C: Coder> Block<'_, '_, C> {
             self.budget.spend(if fixing.is_some() { 4 * patch.maps.len() + corners.len() } else { 1 })?;
             let stabilizer = fixing.map_or(Stabilizer::TRIVIAL, |subgroup| cells.intern(&subgroup));
             corner_count += corners.len() * cells.cosets_of(stabilizer).representatives.len();
-            self.budget.admit_degree((corner_count as u64).saturating_mul(motions.len() as u64))?;
+            self.budget.admit_corners((corner_count as u64).saturating_mul(motions.len() as u64))?;
             cells.push(stabilizer);
         }
 
         let start = self.coder.position();
         let first_point = self.surface.shape.points.len();
         self.unfold_points(patch, motions, real.as_ref());
-        let mut twins = Twins::new(self, patch, &cells, motions);
+        let mut twins = self
+            .wants_twins
+            .then(|| Twins::new(&mut self.surface, patch.maps, motions, patch.cells.len(), cells.member_count()));
         self.cuts.start_piece();
-        let mut habits = Vec::new();
+        let (mut habits, real_points) = (Vec::new(), std::mem::take(&mut self.real_points));
         for (copy, motion) in motions.iter().enumerate() {
-            let offset = (first_point + copy * patch.points.member_count()) as u32;
-            let mut found = Vec::new();
-            let mut truth = [false; 2];
-            if let Some(real) = &real {
-                let images = patch
-                    .points
-                    .group
-                    .elements()
-                    .flat_map(|g| Patch::lifts_under(&cells, g).map(move |lift| (g, lift)));
-                let mut points = Vec::new();
-                for (g, lift) in images {
-                    let expected = patch.cells.kinds[lift] == CellKind::Face
-                        && patch.maps[g.index()].reverses_orientation() != motion.reverses_orientation();
-                    let reversed = self.find_members(patch, real, (copy, offset), (g, lift), &mut points, &mut found);
-                    truth = [truth[0] | (reversed != expected && points.len() > 1), truth[1] | (found.len() > 1)];
-                }
-            }
-            let [has_flips, has_cuts] = [(Ask::HasFlips, 0), (Ask::HasCuts, 1)].map(|(ask, k)| {
-                self.models.topology.biased_bit(self.coder, ask as u32, -1.5, [copy.min(1) as u32], truth[k])
+            let offset = first_point + copy * patch.points.member_count();
+            let truth = real.as_ref().zip(self.source).map(|(real, source)| RealCopy {
+                real,
+                copy,
+                cells: &source.shape.cells,
+                points: &real_points[offset..],
             });
-            if !(C::ENCODING || has_flips || has_cuts || self.wants_twins) {
+            let placed = Placed { patch, cells: &cells, motion, copy, offset: offset as u32, truth };
+            let (real_cells, irregular) = placed.survey();
+            let [has_flips, has_cuts] = [(Ask::HasFlips, 0), (Ask::HasCuts, 1)].map(|(ask, k)| {
+                self.models.topology.biased_bit(self.coder, ask as u32, -1.5, [copy.min(1) as u32], irregular[k])
+            });
+            if has_flips || has_cuts || twins.is_some() {
+                habits.resize(patch.cells.len(), Habit::default());
+                self.unfold_cells(&placed, [has_flips, has_cuts], &mut habits, twins.as_mut())?;
+            } else {
                 self.budget.add(cells.member_count(), corner_count)?;
-                patch.append_images(&cells, motion, offset, &mut self.surface.shape.cells);
-                continue;
+                self.surface.real_cells.extend(real_cells);
+                placed.append_images(&mut self.surface.shape.cells);
             }
+        }
+        self.real_points = real_points;
+        self.models.ledger.corrections += self.coder.position() - start;
+        Ok(())
+    }
 
-            habits.resize(patch.cells.len(), Habit::default());
-            let (mut points, mut real_points, mut triangles) = (Vec::new(), Vec::new(), Vec::new());
-            for (g, lift) in
-                patch.points.group.elements().flat_map(|g| Patch::lifts_under(&cells, g).map(move |lift| (g, lift)))
-            {
-                let kind = patch.cells.kinds[lift];
+    /// Appends the images of one copy one by one, with their corrections and twins.
+    fn unfold_cells(
+        &mut self,
+        placed: &Placed,
+        [has_flips, has_cuts]: [bool; 2],
+        habits: &mut [Habit],
+        mut twins: Option<&mut Twins>,
+    ) -> Result<()> {
+        let (patch, surface) = (placed.patch, &mut self.surface);
+        let (mut points, mut found, mut triangles) = (Vec::new(), Vec::new(), Vec::new());
+        for g in patch.points.group.elements() {
+            for lift in placed.lifts_under(g) {
+                let (kind, mut reversed) =
+                    (patch.cells.kinds[lift], placed.reverses(g) && patch.cells.kinds[lift] == CellKind::Face);
+                let truth = placed.real_members(lift, g, &mut points, &mut found);
                 points.clear();
-                points.extend(patch.image(lift, g).map(|point| offset + point));
-                let truth = real.as_ref().is_some_and(|real| {
-                    self.find_members(patch, real, (copy, offset), (g, lift), &mut real_points, &mut found)
-                });
-                let mut reversed = kind == CellKind::Face
-                    && patch.maps[g.index()].reverses_orientation() != motion.reverses_orientation();
+                points.extend(patch.image(lift, g).map(|point| placed.offset + point));
                 if has_flips && points.len() > 1 {
                     reversed ^= self.cuts.code_flip(self.coder, &mut habits[lift], truth != reversed);
                 }
                 if has_cuts {
-                    let positions = &self.surface.shape.points;
-                    let image = Image {
-                        lift: lift as u32,
-                        kind,
-                        corners: &|k| positions[points[k] as usize],
-                        degree: points.len(),
-                    };
+                    let corners = |k: usize| surface.shape.points[points[k] as usize];
+                    let image = Image { lift: lift as u32, kind, corners: &corners, degree: points.len() };
                     self.cuts.code_cut(self.coder, &image, &mut habits[lift], &found, &mut triangles);
                 }
-                let mut emit =
-                    |this: &mut Self, places: &mut dyn DoubleEndedIterator<Item = usize>, member: Option<Member>| {
-                        let first = this.surface.shape.cells.items.len();
-                        let mut corner = |k: usize| {
-                            this.surface.shape.cells.lists.items.push(points[k]);
-                            twins.places.extend(this.wants_twins.then_some(k));
-                            this.surface.real_corners.extend(this.source.zip(member).map(
-                                |(source, member)| match member {
-                                    Member::Whole(cell, way) => {
-                                        (source.shape.cells.range(cell as usize).start + way.position(k, points.len()))
-                                            as u32
-                                    }
-                                    Member::Triangle(_, places, corners) => {
-                                        corners[places.iter().position(|&place| place == k).unwrap_or(0)]
-                                    }
-                                },
-                            ));
-                        };
-                        if reversed {
-                            places.rev().for_each(&mut corner)
-                        } else {
-                            places.for_each(&mut corner)
-                        }
-                        this.surface.shape.cells.push(kind, []);
-                        this.surface
-                            .real_cells
-                            .extend(member.map(|(Member::Whole(cell, _) | Member::Triangle(cell, ..))| cell));
-                        this.budget.add_cell(this.surface.shape.cells.items.len() - first, this.coder.position())
-                    };
-                let first_cell = self.surface.shape.cells.len();
+                let first_cell = surface.shape.cells.len();
+                let mut emit = |degree: usize, place: &dyn Fn(usize) -> usize, real: Option<u32>| {
+                    let places = (0..degree).map(|k| place(if reversed { degree - 1 - k } else { k }));
+                    twins.iter_mut().for_each(|twins| twins.places.extend(places.clone()));
+                    surface.shape.cells.push(kind, places.map(|k| points[k]));
+                    surface.real_cells.extend(real);
+                    self.budget.add_cell(degree, self.coder.position())
+                };
                 if triangles.is_empty() {
-                    emit(self, &mut (0..points.len()), found.first().copied())?;
+                    emit(points.len(), &|k| k, found.first().map(|member| member.cell))?;
                 }
-                for (places, member) in triangles.drain(..) {
-                    emit(self, &mut places.into_iter(), member)?;
-                }
-                if self.wants_twins {
+                triangles.drain(..).try_for_each(|(places, real)| emit(3, &|k| places[k], real))?;
+                if let Some(twins) = &mut twins {
                     twins.record(
-                        &mut self.surface,
-                        cells.member(g, Address::lift(Orbit(lift as u32))),
-                        (copy, g, lift),
+                        surface,
+                        placed.cells.member(g, Address::lift(Orbit(lift as u32))),
+                        (placed.copy, g, lift),
                         first_cell,
                     );
                 }
             }
         }
-        self.models.ledger.corrections += self.coder.position() - start;
         Ok(())
-    }
-
-    /// Finds the real cells of an image, and whether they run against the lift.
-    #[inline]
-    fn find_members(
-        &self,
-        patch: &Patch,
-        real: &Real,
-        (copy, offset): (usize, u32),
-        (g, lift): (Element, usize),
-        points: &mut Vec<u32>,
-        found: &mut Vec<Member>,
-    ) -> bool {
-        points.clear();
-        points.extend(patch.image(lift, g).map(|point| self.real_points[(offset + point) as usize]));
-        let cells =
-            real.piece.instances[copy].cells.get(real.piece.polygon_orbits.act(g, real.visited[lift].0) as usize);
-        self.source.is_some_and(|source| members(&source.shape.cells, cells, patch.cells.kinds[lift], points, found))
     }
 
     fn unfold_points(&mut self, patch: &Patch, motions: &[Isometry], real: Option<&Real>) {
@@ -305,8 +341,8 @@ impl<C: Coder> Block<'_, '_, C> {
                 _ => points.extend(prototype.iter().map(|&point| motion.apply(point))),
             }
             let print = |point: Vec3| point.map(|x| precision.grid.print(x));
-            let any_wrong =
-                C::ENCODING && (at..points.len()).any(|point| !precision.accepts(print(points[point]), target(point)));
+            let is_wrong = |point: usize| !precision.accepts(print(points[point]), target(point));
+            let any_wrong = C::ENCODING && (at..points.len()).into_par_iter().with_min_len(1 << 14).any(is_wrong);
             if !self.models.topology.bit(self.coder, Ask::HasCorrections as u32, [copy.min(1) as u32], any_wrong) {
                 points[at..].par_iter_mut().with_min_len(1 << 14).for_each(|point| *point = print(*point));
                 continue;
@@ -327,80 +363,6 @@ impl<C: Coder> Block<'_, '_, C> {
                 }
                 last_orbit = orbit;
             }
-        }
-    }
-}
-
-/// Links each corner to the same corner of an earlier image: in the last copy if there is one, and
-/// otherwise the last image of its lift.
-struct Twins {
-    /// The place in its polygon of each corner of the piece.
-    places: Vec<usize>,
-    first_corner: usize,
-    first_class: u32,
-    first_matrix: u32,
-    order: u32,
-    /// The cells that the last image became, by lift and by member of the lifts' orbits.
-    by_lift: Vec<std::ops::Range<usize>>,
-    by_member: Vec<std::ops::Range<usize>>,
-}
-
-impl Twins {
-    fn new<C>(block: &mut Block<C>, patch: &Patch, cells: &Fibers, motions: &[Isometry]) -> Self {
-        let surface = &mut block.surface;
-        let (first_matrix, wanted) = (surface.matrices.len() as u32, usize::from(block.wants_twins));
-        surface.matrices.extend(patch.maps.iter().chain(motions).filter(|_| block.wants_twins).map(|map| map.linear));
-        Self {
-            places: Vec::new(),
-            first_corner: surface.shape.cells.items.len(),
-            first_class: surface.shape.cells.len() as u32,
-            first_matrix,
-            order: patch.maps.len() as u32,
-            by_lift: vec![0..0; wanted * patch.cells.len()],
-            by_member: vec![0..0; wanted * usize::from(motions.len() > 1) * cells.member_count()],
-        }
-    }
-
-    fn record(
-        &mut self,
-        surface: &mut super::Surface,
-        member: u32,
-        (copy, g, lift): (usize, Element, usize),
-        first_cell: usize,
-    ) {
-        let (cells, own) = (&surface.shape.cells, first_cell..surface.shape.cells.len());
-        let of_lift = std::mem::replace(&mut self.by_lift[lift], own.clone());
-        let of_copy = self.by_member.get_mut(member as usize).map(|last| std::mem::replace(last, own.clone()));
-        let earlier = of_copy.filter(|_| copy > 0).unwrap_or(of_lift);
-        let place = |corner: usize| self.places[corner - self.first_corner];
-        let at_place = |cell: usize, wanted: usize| {
-            // A whole polygon has its corners in order, one way or the other.
-            let corners = cells.range(cell);
-            let likely = [
-                corners.start + wanted,
-                corners.end.wrapping_sub(wanted + 1),
-                corners.start,
-                corners.start + 1,
-                corners.start + 2,
-            ];
-            likely.into_iter().find(|corner| corners.contains(corner) && place(*corner) == wanted)
-        };
-        let pose = Pose {
-            class: self.first_class + lift as u32,
-            element: self.first_matrix + g.0,
-            placement: self.first_matrix + self.order + copy as u32,
-        };
-        for cell in own {
-            // Where the cuts differ, the triangle that overlaps most serves first.
-            let shared = |&other: &usize| {
-                cells.range(cell).take(3).filter(|&corner| at_place(other, place(corner)).is_some()).count()
-            };
-            let best = earlier.clone().max_by_key(shared);
-            let twin = |corner: usize| {
-                best.into_iter().chain(earlier.clone()).find_map(|other| at_place(other, place(corner)))
-            };
-            surface.twins.extend(cells.range(cell).map(|corner| twin(corner).map_or(NONE, |twin| twin as u32)));
-            surface.poses.push(pose);
         }
     }
 }

@@ -218,7 +218,7 @@ fn attach_names_and_notes(mesh: &mut Mesh, mut events: Vec<(Anchor, Event)>) {
             Event::Note(note) => {
                 let place_matters = match note.kind {
                     NoteKind::Statement => !LIBRARIES.contains(&note.keyword()),
-                    _ => note.keyword().starts_with(b"MRGB"),
+                    kind => kind == NoteKind::Spelling || note.keyword().starts_with(b"MRGB"),
                 };
                 mesh.notes.push(Note { anchor: place_matters.then_some(at), ..note });
             }

@@ -64,7 +64,13 @@ impl Statements {
         let mut words = Words(line);
         match words.next() {
             None => return Ok(()),
-            Some(b"v") => self.vector(0, &mut words)?,
+            Some(b"v") => {
+                self.vector(0, &mut words)?;
+                let statement = &line[..line.len() - words.0.len()];
+                if self.pools[0].last().is_some_and(|position| !position.is_finite()) && statement.contains(&b'#') {
+                    self.event(Event::Note(Note::new(NoteKind::Spelling, Words(statement).rest())));
+                }
+            }
             Some(b"vt") => self.vector(1, &mut words)?,
             Some(b"vn") => self.vector(2, &mut words)?,
             Some(b"f") => self.cell(CellKind::Face, &mut words)?,

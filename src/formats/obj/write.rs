@@ -18,7 +18,9 @@ pub fn write(mesh: &Mesh, out: &mut dyn Write) -> Result<()> {
     // A name that no cell has goes last, where no cell can take it on.
     let goes_last = |note: &Note| note.anchor.is_none() && name_in(note).is_some() && mesh.cells.len() > 0;
     for note in mesh.notes.iter().filter(|note| !goes_last(note)) {
-        printer.advance(note.anchor.unwrap_or_default())?;
+        let mut anchor = note.anchor.unwrap_or_default();
+        anchor[0] = anchor[0].saturating_sub((note.kind == NoteKind::Spelling).into());
+        printer.advance(anchor)?;
         printer.note(note)?;
     }
     printer.advance(end)?;
@@ -54,6 +56,11 @@ impl Printer<'_> {
     fn note(&mut self, note: &Note) -> Result<()> {
         let mut line = Vec::new();
         match note.kind {
+            NoteKind::Surplus => {}
+            NoteKind::Spelling => {
+                push_line(&mut line, b"", &note.text);
+                self.done[0] = self.totals[0].min(self.done[0] + 1);
+            }
             NoteKind::Statement => push_statement(&mut line, b"", &note.text),
             NoteKind::Comment if self.mesh.format == Format::Obj => push_line(&mut line, b"#", &note.text),
             _ => push_line(&mut line, b"# ", &note.text),

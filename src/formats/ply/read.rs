@@ -5,9 +5,11 @@ use super::{CORNER_UV_NAME, EDGE_NAMES, INDEX_NAMES, NORMAL_NAMES, POSITION_NAME
 use super::{find_list, find_scalar, find_scalars, find_uvs};
 use crate::error::{Error, Location, Result, quoted};
 use crate::formats::numbers::NumberReader;
-use crate::formats::text::{Words, line_at, without_padding};
+use crate::formats::text::{Lines, Words, line_at, without_padding};
 use crate::geometry::Vec3;
-use crate::mesh::{Attribute, CellKind, Cells, Column, Declaration, Format, Lists, Mesh, NONE, Scalar, Table, widen};
+use crate::mesh::{
+    Attribute, CellKind, Cells, Column, Declaration, Format, Lists, Mesh, NONE, Note, NoteKind, Scalar, Table, widen,
+};
 use crate::options::Limits;
 
 /// The values of a body, one after another.
@@ -228,6 +230,7 @@ fn read_body<V: Values>(file: &[u8], header: Header, mut values: V, limits: &Lim
     let vertices = roles.iter().position(|&role| role == Role::Vertices).map_or(0, |at| header.elements[at].1);
     let mut mesh = Mesh { format: header.format, notes: header.notes, ..Mesh::default() };
     let (mut strips, mut lines, mut faces, mut bytes) = (Lists::default(), Lists::default(), None, 0);
+    let (body, mut row_count, mut last_row_size) = (&file[file.len() - values.rest().len()..], 0, 0);
     for ((mut element, count), role) in header.elements.into_iter().zip(roles) {
         let row_size: usize = element.properties.iter().map(|p| V::least_size(p.count.unwrap_or(p.scalar))).sum();
         let left = values.rest().len();
@@ -238,6 +241,9 @@ fn read_body<V: Values>(file: &[u8], header: Header, mut values: V, limits: &Lim
             return Err(Error::malformed(cause).at(values.location(file)));
         }
         limits.check_mesh(vertices.min(count) as u64, if let Role::Faces(_) = role { count as u64 } else { 0 }, 0)?;
+        if count > 0 && row_size > 0 {
+            (row_count, last_row_size) = (row_count + count, row_size);
+        }
         bytes += 8 * (count * element.properties.len()) as u64;
         limits.check_bytes(bytes)?;
         let rows =
@@ -262,14 +268,22 @@ fn read_body<V: Values>(file: &[u8], header: Header, mut values: V, limits: &Lim
         mesh.declarations.push(element);
     }
     if !without_padding(values.rest()).is_empty() {
-        let mut rest = Words(values.rest());
-        rest.skip_space();
-        let place = if mesh.format == Format::PlyAscii {
-            line_at(file, file.len() - rest.0.len())
-        } else {
-            values.location(file)
+        // More rows than declared are kept as they are. A surplus that shows the rows to be misaligned is not.
+        let body = &body[..body.len() - values.rest().len()];
+        let mut lines = Lines(values.rest());
+        let is_aligned = match mesh.format {
+            Format::PlyAscii => {
+                Words(lines.next().unwrap_or_default()).next().is_none()
+                    && Lines(body).filter(|line| Words(line).next().is_some()).count() == row_count
+            }
+            _ => !mesh.cells.items.is_empty() || values.rest().len().is_multiple_of(last_row_size),
         };
-        return Err(Error::malformed("there is more data than the header declares").at(place));
+        if !is_aligned {
+            return Err(
+                Error::malformed("the rows hold more values than the header declares").at(values.location(file))
+            );
+        }
+        mesh.notes.push(Note { anchor: Some([0; 4]), ..Note::new(NoteKind::Surplus, lines.0) });
     }
     for (kind, lists) in [(CellKind::Face, strips), (CellKind::Line, lines)] {
         mesh.cells.append(&Cells { kinds: vec![kind; lists.len()], lists }, |vertex| vertex);

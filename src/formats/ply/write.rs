@@ -38,7 +38,7 @@ pub fn write(mesh: &Mesh, format: Format, out: &mut dyn Write) -> Result<()> {
         let properties = element.properties.iter().map(|(property, _)| property.clone()).collect();
         (Declaration { name: element.name.to_vec(), properties, table: None }, element.rows)
     };
-    let notes = mesh.notes.iter().filter(|note| note.kind != NoteKind::Statement).cloned().collect();
+    let notes = mesh.notes.iter().filter(|note| note.kind.is_prose()).cloned().collect();
     out.write_all(&Header { format, notes, elements: elements.iter().map(declare).collect() }.print())?;
     for element in elements.iter().filter(|element| !element.properties.is_empty()) {
         match format {
@@ -54,16 +54,37 @@ pub fn write(mesh: &Mesh, format: Format, out: &mut dyn Write) -> Result<()> {
             _ => write_binary::<false>(mesh, element, out),
         }?;
     }
-    Ok(())
+    let surplus = mesh.notes.iter().find(|note| note.kind == NoteKind::Surplus && format == mesh.format);
+    Ok(out.write_all(surplus.map_or(&[], |note| &note.text))?)
 }
 
-fn write_binary<const BIG_ENDIAN: bool>(mesh: &Mesh, element: &Element, out: &mut dyn Write) -> Result<()> {
+fn write_binary<'a, const BIG_ENDIAN: bool>(mesh: &Mesh, element: &Element<'a>, out: &mut dyn Write) -> Result<()> {
     #[inline(always)]
     fn put<const BIG_ENDIAN: bool, const N: usize>(out: &mut Vec<u8>, mut bytes: [u8; N]) {
         if BIG_ENDIAN {
             bytes.reverse();
         }
         out.extend_from_slice(&bytes);
+    }
+    // Nearly all the bytes of most files are plain floats and plain index lists.
+    let as_float = |(property, source): &(Property, Source<'a>)| match (property.scalar, *source) {
+        (Scalar::F32, Source::Component(vectors, axis)) => Some((vectors, axis)),
+        _ => None,
+    };
+    if let Some(floats) = element.properties.iter().map(as_float).collect::<Option<Vec<_>>>() {
+        return write_rows(out, 0..element.rows, |row, out| {
+            floats
+                .iter()
+                .for_each(|(vectors, axis)| put::<BIG_ENDIAN, 4>(out, (vectors[row][*axis] as f32).to_le_bytes()));
+        });
+    }
+    if let ([(Property { scalar: Scalar::I32 | Scalar::U32, count: Some(Scalar::U8), .. }, Source::Indices)], None) =
+        (&element.properties[..], &element.cells)
+    {
+        return write_rows(out, 0..element.rows, |row, out| {
+            out.push(mesh.cells.get(row).len() as u8);
+            mesh.cells.get(row).iter().for_each(|vertex| put::<BIG_ENDIAN, 4>(out, vertex.to_le_bytes()));
+        });
     }
     write_rows(out, 0..element.rows, |row, out| {
         push_row(mesh, element, row, |value, scalar| match scalar {
