@@ -17,8 +17,8 @@ pub struct Nearest<'a> {
     points: &'a [Vec3],
     origin: Vec3,
     cells_per_unit: f64,
-    /// The points of each bucket, and where each bucket starts.
-    sorted: Vec<u32>,
+    /// The points of each bucket, each after the whole hash of its cell, and where each bucket starts.
+    sorted: Vec<(u32, u32)>,
     starts: Vec<u32>,
     tree: OnceLock<Option<ImmutableKdTree<f64, 3>>>,
 }
@@ -36,13 +36,13 @@ impl<'a> Nearest<'a> {
         let origin = extent.low - Vec3([2.381_966; 3]) * (1.0 / cells_per_unit);
         let starts = vec![0; points.len().next_power_of_two() + 2];
         let mut index =
-            Self { points, origin, cells_per_unit, sorted: vec![0; points.len()], starts, tree: OnceLock::new() };
-        let buckets: Vec<u32> = points.iter().map(|&point| index.bucket(index.cell(point, 0.0)) as u32).collect();
-        buckets.iter().for_each(|&bucket| index.starts[bucket as usize + 2] += 1);
+            Self { points, origin, cells_per_unit, sorted: vec![(0, 0); points.len()], starts, tree: OnceLock::new() };
+        let buckets: Vec<(usize, u32)> = points.iter().map(|&point| index.bucket(index.cell(point, 0.0))).collect();
+        buckets.iter().for_each(|&(bucket, _)| index.starts[bucket + 2] += 1);
         (2..index.starts.len()).for_each(|bucket| index.starts[bucket] += index.starts[bucket - 1]);
-        for (point, bucket) in (0..).zip(buckets) {
-            let end = &mut index.starts[bucket as usize + 1];
-            index.sorted[*end as usize] = point;
+        for (point, (bucket, tag)) in (0..).zip(buckets) {
+            let end = &mut index.starts[bucket + 1];
+            index.sorted[*end as usize] = (tag, point);
             *end += 1;
         }
         index
@@ -55,11 +55,12 @@ impl<'a> Nearest<'a> {
 
     /// Cells of one small block get neighbouring buckets, which keeps nearby queries in cache.
     #[inline]
-    fn bucket(&self, [x, y, z]: [u32; 3]) -> usize {
+    fn bucket(&self, [x, y, z]: [u32; 3]) -> (usize, u32) {
         let block = (x >> 2).wrapping_mul(0x9E37_79B1)
             ^ (y >> 2).wrapping_mul(0x85EB_CA6B)
             ^ (z >> 2).wrapping_mul(0xC2B2_AE35);
-        ((block ^ block >> 15).wrapping_add((x & 3) | (y & 3) << 2 | (z & 3) << 4)) as usize & (self.starts.len() - 3)
+        let tag = (block ^ block >> 15).wrapping_add((x & 3) | (y & 3) << 2 | (z & 3) << 4);
+        (tag as usize & (self.starts.len() - 3), tag)
     }
 
     fn tree(&self) -> Option<&ImmutableKdTree<f64, 3>> {
@@ -75,27 +76,38 @@ impl<'a> Nearest<'a> {
             let found = self.tree()?.query(&tame(position)).nearest_one::<SquaredEuclidean<f64>>().execute();
             (found.distance <= radius * radius).then_some(found.item)
         };
-        if radius * self.cells_per_unit > 0.75 {
+        // What the position's own cell holds usually rules out all the others.
+        let (home, mut best) = (self.cell(position, 0.0), (radius * radius, None));
+        if !self.search(home, position, &mut best) {
             return from_tree();
         }
-        let (low, high, mut best) =
-            (self.cell(position, -radius), self.cell(position, radius), (radius * radius, None));
+        let reach = best.0.sqrt();
+        if reach * self.cells_per_unit > 1.5 {
+            return from_tree();
+        }
+        let (low, high) = (self.cell(position, -reach), self.cell(position, reach));
         for z in low[2]..high[2].saturating_add(1) {
             for y in low[1]..high[1].saturating_add(1) {
                 for x in low[0]..high[0].saturating_add(1) {
-                    let bucket = self.bucket([x, y, z]);
-                    let points = &self.sorted[self.starts[bucket] as usize..self.starts[bucket + 1] as usize];
-                    if points.len() > FULLEST_BUCKET {
+                    if (x, y, z) != home.into() && !self.search([x, y, z], position, &mut best) {
                         return from_tree();
-                    }
-                    for &point in points {
-                        let distance = (self.points[point as usize] - position).length_squared();
-                        best = if distance <= best.0 { (distance, Some(point)) } else { best };
                     }
                 }
             }
         }
         best.1
+    }
+
+    /// Improves `best`, a squared distance and a point, from one cell. Fails if that is too full.
+    #[inline(always)]
+    fn search(&self, cell: [u32; 3], position: Vec3, best: &mut (f64, Option<u32>)) -> bool {
+        let (bucket, tag) = self.bucket(cell);
+        let entries = &self.sorted[self.starts[bucket] as usize..self.starts[bucket + 1] as usize];
+        for &(_, point) in entries.iter().take(FULLEST_BUCKET).filter(|entry| entry.0 == tag) {
+            let distance = (self.points[point as usize] - position).length_squared();
+            *best = if distance <= best.0 { (distance, Some(point)) } else { *best };
+        }
+        entries.len() <= FULLEST_BUCKET
     }
 
     /// The nearest `most` points within `radius`, nearest first.

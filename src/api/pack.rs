@@ -76,15 +76,13 @@ pub fn pack(mesh: &Mesh, options: &Options) -> Result<Packed> {
         .min_by_key(|encoded| encoded.bytes.len());
     // The plain encoding gives up as soon as it is larger, which is early where symmetry pays.
     let to_beat = best.as_ref().map_or(usize::MAX, |best| best.bytes.len() - 1);
+    let check = |encoded| check(mesh, &welded, encoded, options);
     let plain = |most| job.encode(&Plan::default(), most);
-    let (symmetric, smaller) =
-        rayon::join(|| best.map(|best| unless_cancelled(check(mesh, best, options))), || plain(to_beat));
+    let (symmetric, smaller) = rayon::join(|| best.map(|best| unless_cancelled(check(best))), || plain(to_beat));
     match (smaller?, symmetric.transpose()?.flatten()) {
-        (Some(plain), _) => check(mesh, plain, options),
+        (Some(plain), _) => check(plain),
         (None, Some(symmetric)) => Ok(symmetric),
-        (None, None) => {
-            check(mesh, plain(usize::MAX)?.ok_or_else(|| Error::mismatch("the mesh could not be encoded"))?, options)
-        }
+        (None, None) => check(plain(usize::MAX)?.ok_or_else(|| Error::mismatch("the mesh could not be encoded"))?),
     }
 }
 
@@ -103,12 +101,14 @@ fn unless_cancelled<T>(result: Result<T>) -> Result<Option<T>> {
     }
 }
 
-fn check(mesh: &Mesh, Encoded { bytes, map }: Encoded, options: &Options) -> Result<Packed> {
+fn check(mesh: &Mesh, welded: &Welded, Encoded { bytes, map }: Encoded, options: &Options) -> Result<Packed> {
     let failed = |error: Error| match error.kind() {
         ErrorKind::Cancelled | ErrorKind::Limit => error,
         _ => Error::mismatch(format!("the packed mesh failed its check, which is a fault in meshcog: {error}")),
     };
     let decoded = decode(&bytes, options).map_err(failed)?;
-    let largest_error = compare(mesh, &decoded.mesh, &map, &decoded.bounds).map_err(failed)?;
+    let largest_error =
+        compare(mesh, &decoded.mesh, &map, &decoded.bounds, welded.shape.points.len() < mesh.positions.len())
+            .map_err(failed)?;
     Ok(Packed { info: Info::new(&decoded, bytes.len()), bytes, largest_error })
 }

@@ -120,6 +120,6 @@ pub fn verify(original: &Mesh, cog: &[u8], options: &Options) -> Result<Verified
     let decoded = decode(cog, options)?;
     let original = &*original.subdivided(decoded.subdivisions, &options.limits)?;
     let map = pair_up(original, &decoded.mesh, &decoded.bounds)?;
-    let largest_error = compare(original, &decoded.mesh, &map, &decoded.bounds)?;
+    let largest_error = compare(original, &decoded.mesh, &map, &decoded.bounds, true)?;
     Ok(Verified { info: Info::new(&decoded, cog.len()), largest_error })
 }

@@ -23,7 +23,7 @@ pub struct Description {
     /// How many vertices no cell uses.
     pub loose: usize,
     pub blocks: Vec<BlockSize>,
-    pub grid: Grid,
+    pub grids: [Grid; 3],
     /// Whether positions are rounded to the grid, rather than found on it.
     pub rounded: bool,
     /// Whether the later streams predict from twins, which takes time to work out.
@@ -230,7 +230,7 @@ fn successor(name: &[u8]) -> Option<Vec<u8>> {
 
 impl Description {
     pub fn precision(&self) -> Precision {
-        Precision { grid: self.grid, rounding: self.rounded.then_some((self.bounds, self.outline.position_scalar)) }
+        Precision { grids: self.grids, rounding: self.rounded.then_some((self.bounds, self.outline.position_scalar)) }
     }
 
     /// What the surface stream number `block` needs to know.
@@ -265,7 +265,12 @@ impl Description {
         result.subdivisions =
             if coder.rare(truth.subdivisions > 0) { 1 + u32::from(coder.flag(truth.subdivisions > 1)) } else { 0 };
         result.rounded = max_error > 0.0 && coder.flag(truth.rounded);
-        result.grid = Grid::code(coder, Some(truth.grid))?;
+        result.grids = [Grid::code(coder, Some(truth.grids[0]))?; 3];
+        if result.grids[0].is_lattice() {
+            for axis in 1..3 {
+                result.grids[axis] = result.grids[0].code_shifted(coder, truth.grids[axis]);
+            }
+        }
         result.has_twins = coder.flag(truth.has_twins);
 
         let mut this =

@@ -79,7 +79,7 @@ impl Streams for Writer<'_> {
 impl<'a> Job<'a> {
     pub fn new(mesh: &'a Mesh, welded: &'a Welded, subdivisions: u32, options: &'a Options) -> Self {
         let max_error = stated(options.distance_for(mesh.bounding_box().diagonal()).unwrap_or(0.0));
-        let (grid, rounded, position_scalar) = position_grid(mesh, max_error);
+        let (grids, rounded, position_scalar) = position_grid(mesh, max_error);
         let allowed = |attribute: &Option<Attribute>, error: f64| {
             if attribute.is_some() && !mesh.cites_attributes() { stated(error) } else { 0.0 }
         };
@@ -124,7 +124,7 @@ impl<'a> Job<'a> {
             vertices,
             loose,
             blocks: Vec::new(),
-            grid,
+            grids,
             rounded,
             has_twins,
         };
@@ -134,7 +134,7 @@ impl<'a> Job<'a> {
 
     pub fn prices(&self) -> Prices {
         let (Original { mesh, welded, keeps_sequence }, precision) = (self.original, self.description.precision());
-        let step = 1.0 / precision.grid.density(welded.shape.bounding_box().magnitude() / 4.0, 0.0);
+        let step = precision.step(welded.shape.bounding_box().magnitude());
         let attributes =
             [mesh.uvs.is_some(), mesh.normals.is_some(), keeps_sequence].iter().filter(|&&has| has).count();
         Prices { step, max_error: self.description.bounds.max_error, attributes, thrift: 1.0 }

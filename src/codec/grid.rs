@@ -16,6 +16,9 @@ const MOST_DECIMALS: u32 = 60;
 /// Adding this leaves a small number no bits for a fraction: 1.5 · 2⁵².
 const SHIFT: f64 = 6_755_399_441_055_744.0;
 
+/// How many more decimal places a lattice is described with than its values have.
+const LATTICE_DIGITS: i32 = 4;
+
 static POWERS: LazyLock<[f64; 128]> =
     LazyLock::new(|| std::array::from_fn(|k| format!("1e{k}").parse().unwrap_or(1.0)));
 
@@ -53,6 +56,12 @@ enum Base {
     },
     Single,
     Double,
+    /// `(origin + index · step) · 10^-(decimals + LATTICE_DIGITS)`, rounded to `decimals` places.
+    Lattice {
+        decimals: u32,
+        step: u64,
+        origin: u64,
+    },
 }
 
 /// What happened to a value afterwards.
@@ -106,9 +115,13 @@ impl Default for Grid {
 
 impl Grid {
     fn new(base: Base, finish: Finish) -> Self {
-        let (decimals, stride) = if let Base::Fixed { decimals, stride } = base { (decimals, stride) } else { (0, 1) };
+        let (decimals, stride) = match base {
+            Base::Fixed { decimals, stride } => (decimals, stride as f64),
+            Base::Lattice { decimals, step, .. } => (decimals, decimal(step as f64, -LATTICE_DIGITS)),
+            _ => (0, 1.0),
+        };
         let power = decimal(1.0, decimals as i32);
-        Self { base, finish, power, density: power / stride as f64 }
+        Self { base, finish, power, density: power / stride }
     }
 
     /// The coarsest grid, with a step of at most `step`, whose values have two digits more than the step's first.
@@ -118,9 +131,16 @@ impl Grid {
         (decimals <= MOST_DECIMALS && stride > 0).then(|| Self::new(Base::Fixed { decimals, stride }, Finish::Nothing))
     }
 
-    /// Like [`Self::at_most`], for values that must be whole.
-    pub fn whole_at_most(step: f64) -> Option<Self> {
-        (step >= 2.0).then(|| Self::new(Base::Fixed { decimals: 0, stride: step.min(1e15) as u64 }, Finish::Nothing))
+    /// The values `origin + k · step`, printed like those of this fixed grid.
+    pub fn lattice(self, step: f64, origin: f64) -> Option<Self> {
+        let Base::Fixed { decimals, .. } = self.base else { return None };
+        let [step, origin] = [step, origin].map(|x| nearest_whole(decimal(x, decimals as i32 + LATTICE_DIGITS)));
+        let base = Base::Lattice { decimals, step: step as u64, origin: origin.rem_euclid(step) as u64 };
+        (1.0..1e15).contains(&step).then(|| Self::new(base, Finish::Nothing))
+    }
+
+    pub fn is_lattice(&self) -> bool {
+        matches!(self.base, Base::Lattice { .. })
     }
 
     /// This grid with its step multiplied by `quarters / 4`, as far as its decimals allow.
@@ -157,6 +177,9 @@ impl Grid {
                 f64::from(f32::from_bits(index.unsigned_abs().min(0x7F7F_FFFF) as u32)).copysign(index as f64)
             }
             Base::Double => f64::from_bits(index.unsigned_abs().min(f64::MAX.to_bits())).copysign(index as f64),
+            Base::Lattice { step, origin, .. } => {
+                nearest_whole(decimal(index as f64 * step as f64 + origin as f64, -LATTICE_DIGITS)) / self.power
+            }
         };
         let single = || (value as f32).clamp(f32::MIN, f32::MAX);
         match self.finish {
@@ -190,6 +213,9 @@ impl Grid {
                 let (mantissa, above) = split(decimal(x, decimals as i32 - decades).clamp(-1e17, 1e17));
                 (mantissa + signed(9 * 10u64.pow(digits - 1) * decades as u64), above)
             }
+            Base::Lattice { step, origin, .. } => {
+                split((x * self.density - origin as f64 / step as f64).clamp(-4e18, 4e18))
+            }
             Base::Single => (signed((x as f32).abs().to_bits().min(0x7F7F_FFFF).into()), 0.0),
             Base::Double => (signed(x.abs().to_bits()), 0.0),
         }
@@ -215,7 +241,7 @@ impl Grid {
         let size = x.abs().max(spread).max(1e-300);
         let binade = f64::from_bits(size.to_bits() & 0x7FF << 52);
         match self.base {
-            Base::Fixed { .. } => self.density,
+            Base::Fixed { .. } | Base::Lattice { .. } => self.density,
             Base::Significant { digits, decimals } => {
                 decimal(1.0, (digits as i32 - 1 - decade(size)).min(decimals as i32))
             }
@@ -316,6 +342,13 @@ impl Grid {
         values.iter().filter(|&&x| self.nearest(x) != x).nth(strays).is_none()
     }
 
+    /// Codes a lattice that differs from this one in its origin alone.
+    pub fn code_shifted(self, coder: &mut impl Coder, truth: Self) -> Self {
+        let Base::Lattice { decimals, step, .. } = self.base else { return self };
+        let origin = if let Base::Lattice { origin, .. } = truth.base { origin } else { 0 };
+        Self::new(Base::Lattice { decimals, step, origin: coder.bits(64 - step.leading_zeros(), origin) }, self.finish)
+    }
+
     pub fn code(coder: &mut impl Coder, truth: Option<Self>) -> Result<Self> {
         let Self { base, finish, .. } = truth.unwrap_or_default();
         let (kind, decimals, size) = match base {
@@ -323,17 +356,19 @@ impl Grid {
             Base::Significant { digits, decimals } => (1, decimals, digits.into()),
             Base::Single => (2, 0, 1),
             Base::Double => (3, 0, 1),
+            Base::Lattice { decimals, step, .. } => (4, decimals, step),
         };
         let invalid = || Error::damaged("a number grid is out of range");
         let within = |value: u64, most: u64| Some(value).filter(|&value| value <= most).ok_or_else(invalid);
-        let base = match if coder.flag(kind > 0) { 1 + coder.below(3, kind.max(1) - 1) } else { 0 } {
-            kind @ (0 | 1) => {
+        let base = match if coder.flag(kind > 0) { 1 + coder.below(4, kind.max(1) - 1) } else { 0 } {
+            kind @ (0 | 1 | 4) => {
                 let decimals = within(coder.count(decimals.into()), MOST_DECIMALS.into())? as u32;
-                let size = 1 + within(coder.count(size - 1), if kind == 0 { 1 << 53 } else { 14 })?;
-                if kind == 0 {
-                    Base::Fixed { decimals, stride: size }
-                } else {
-                    Base::Significant { digits: size as u32, decimals }
+                let size = 1 + within(coder.count(size - 1), if kind == 1 { 14 } else { 1 << 53 })?;
+                let origin = if let Base::Lattice { origin, .. } = base { origin } else { 0 };
+                match kind {
+                    0 => Base::Fixed { decimals, stride: size },
+                    1 => Base::Significant { digits: size as u32, decimals },
+                    _ => Base::Lattice { decimals, step: size, origin: coder.bits(64 - size.leading_zeros(), origin) },
                 }
             }
             2 => Base::Single,

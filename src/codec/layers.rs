@@ -253,7 +253,7 @@ impl LayerCoder<'_> {
         (which, outline): (usize, &Attribute),
         vertices: &Wedges,
         real_vertices: &[u32],
-        excluded: impl Fn(usize) -> bool,
+        is_loose: impl Fn(usize) -> bool,
     ) -> Result<Attribute> {
         let real = self.original.and_then(|original| [&original.mesh.uvs, &original.mesh.normals][which].as_ref());
         let cited = |corners: &Vec<u32>| {
@@ -263,21 +263,14 @@ impl LayerCoder<'_> {
         if outline.corners.is_some() && self.description.outline.cites_attributes() {
             return self.code_verbatim(coder, outline, real.zip(indices));
         }
-        let (own, truth);
-        let wedges = if outline.corners.is_some() {
-            let distinct = real.map(|real| weld(&real.values).1).unwrap_or_default();
-            let keys: Vec<u32> =
-                indices.iter().flatten().map(|&index| distinct.get(index as usize).copied().unwrap_or(NONE)).collect();
-            own = code_wedges(coder, effort, topology, &keys, excluded, Some(vertices));
-            truth = real
-                .zip(indices)
-                .map(|(real, indices)| gather(&real.values, &gather(&indices, &own.first_corners)))
-                .unwrap_or_default();
-            &own
-        } else {
-            truth = real.map(|real| gather(&real.values, real_vertices)).unwrap_or_default();
-            vertices
-        };
+        let by_vertex = || real.map(|_| gather(real_vertices, &vertices.of_corner));
+        let indices = indices.or_else(by_vertex).unwrap_or_default();
+        let distinct = real.map(|real| weld(&real.values).1).unwrap_or_default();
+        let keys: Vec<u32> =
+            indices.iter().map(|&index| distinct.get(index as usize).copied().unwrap_or(NONE)).collect();
+        let excluded = |corner: usize| outline.corners.is_some() && is_loose(corner);
+        let wedges = &code_wedges(coder, effort, topology, &keys, excluded, Some(vertices));
+        let truth = real.map(|real| gather(&real.values, &gather(&indices, &wedges.first_corners))).unwrap_or_default();
 
         let (bounds, scalar) = (self.description.bounds, outline.scalar);
         let mut values = match which {
@@ -298,7 +291,12 @@ impl LayerCoder<'_> {
         };
         let patches = vector_patches(&values, truth.iter().copied(), admits);
         code_vector_patches(coder, &mut values, &patches);
-        Ok(Attribute { values, corners: outline.corners.as_ref().map(|_| wedges.of_corner.clone()), ..*outline })
+        if outline.corners.is_some() {
+            return Ok(Attribute { values, corners: Some(wedges.of_corner.clone()), ..*outline });
+        }
+        let of_vertex =
+            |&corner: &u32| values.get(wedges.of_corner[corner as usize] as usize).copied().unwrap_or_default();
+        Ok(Attribute { values: vertices.first_corners.iter().map(of_vertex).collect(), corners: None, ..*outline })
     }
 
     /// Codes an attribute with its own numbering, which statements that are not modelled rely on.

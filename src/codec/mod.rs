@@ -8,7 +8,7 @@ mod container;
 mod decode;
 mod description;
 mod encode;
-pub mod entropy;
+mod entropy;
 mod grid;
 mod layers;
 mod precision;

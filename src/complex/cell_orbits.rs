@@ -2,6 +2,8 @@
 //!
 //! This is the implicit barycentric subdivision: a cell may have a stabilizer that moves its corners.
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use rayon::prelude::*;
 
 use super::orbits::{Address, Fibers, Orbits};
@@ -57,16 +59,16 @@ impl<'a> CellIndex<'a> {
         })
     }
 
-    /// The cell on `vertices` that stands for the `rank`th of several that run the same way.
+    /// The cell on `vertices` that stands for the `rank`th of several, and whether it runs the way expected.
     #[inline]
-    pub fn counterpart(&self, kind: CellKind, vertices: &[u32], reversed: bool, rank: usize) -> Option<u32> {
+    pub fn counterpart(&self, kind: CellKind, vertices: &[u32], reversed: bool, rank: usize) -> Option<(u32, bool)> {
         let (mut same_way, mut either_way) = (0, None);
         for (seen, (cell, way)) in self.find(kind, vertices).enumerate() {
             same_way += usize::from(way == reversed || vertices.len() < 3);
             if same_way > rank {
-                return Some(cell);
+                return Some((cell, way == reversed));
             }
-            either_way = if seen == rank { Some(cell) } else { either_way };
+            either_way = if seen == rank { Some((cell, false)) } else { either_way };
         }
         either_way
     }
@@ -80,7 +82,9 @@ impl<'a> CellIndex<'a> {
 
     /// The orbits of those cells that `admit` accepts and whose images all exist. `reverses` tells
     /// which elements turn a face over, so that the two sides of a double-sided face stay apart.
-    pub fn orbits(&self, vertices: &Orbits, reverses: &[bool], admit: impl Fn(usize) -> bool + Sync) -> Orbits {
+    /// Also says whether every image that was looked at is wound as its element predicts.
+    pub fn orbits(&self, vertices: &Orbits, reverses: &[bool], admit: impl Fn(usize) -> bool + Sync) -> (Orbits, bool) {
+        let keeps_winding = AtomicBool::new(true);
         let images = |cell: u32, images: &mut [u32]| {
             let (own, kind) = (self.cells.get(cell as usize), self.cells.kinds[cell as usize]);
             let covered = own.iter().all(|&vertex| vertices.address(vertex).is_some());
@@ -94,16 +98,23 @@ impl<'a> CellIndex<'a> {
             });
             vertices.group().elements().all(|g| {
                 image.iter_mut().zip(own).for_each(|(image, &vertex)| *image = vertices.act(g, vertex));
-                let is_own = own.contains(&image[0]) && Alignment::between(kind, image, own).is_some();
-                let found = if is_own { Some(cell) } else { self.counterpart(kind, image, reverses[g.index()], rank) };
-                images[g.index()] = found.unwrap_or(NONE);
-                found.is_some_and(|found| admit(found as usize))
+                let reversed = reverses[g.index()] && kind == CellKind::Face;
+                let own_way = own.contains(&image[0]).then(|| Alignment::between(kind, image, own)).flatten();
+                let found = own_way
+                    .map(|way| (cell, way.reversed == reversed))
+                    .or_else(|| self.counterpart(kind, image, reversed, rank));
+                let Some((found, as_expected)) = found else { return false };
+                if !as_expected {
+                    keeps_winding.store(false, Relaxed);
+                }
+                images[g.index()] = found;
+                admit(found as usize)
             })
         };
         let mut orbits = Orbits::new(vertices.group().clone(), self.cells.len());
         orbits.items.reserve(self.cells.len());
         orbits.extend(0..self.cells.len() as u32, images, |_, _| false);
-        orbits
+        (orbits, keeps_winding.into_inner())
     }
 }
 

@@ -13,7 +13,7 @@ use crate::mesh::NONE;
 pub struct Orbit(pub u32);
 
 impl Orbit {
-    #[inline]
+    #[inline(always)]
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -28,7 +28,7 @@ pub struct Address {
 }
 
 impl Address {
-    #[inline]
+    #[inline(always)]
     pub fn lift(orbit: Orbit) -> Self {
         Self { orbit, element: Element::IDENTITY }
     }
@@ -76,14 +76,14 @@ impl Fibers {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, stabilizer: Stabilizer) -> Orbit {
         self.starts.push((self.member_count() + self.cosets_of(stabilizer).representatives.len()) as u32);
         self.stabilizer_of.push(stabilizer);
         Orbit(self.stabilizer_of.len() as u32 - 1)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn orbit_count(&self) -> usize {
         self.stabilizer_of.len()
     }
@@ -92,34 +92,34 @@ impl Fibers {
         (0..self.orbit_count() as u32).map(Orbit)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn member_count(&self) -> usize {
         self.starts[self.orbit_count()] as usize
     }
 
     /// The numbers of an orbit's members.
-    #[inline]
+    #[inline(always)]
     pub fn members(&self, orbit: Orbit) -> std::ops::Range<usize> {
         self.starts[orbit.index()] as usize..self.starts[orbit.index() + 1] as usize
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn stabilizer(&self, orbit: Orbit) -> Stabilizer {
         self.stabilizer_of[orbit.index()]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn cosets_of(&self, stabilizer: Stabilizer) -> &Cosets {
         &self.cosets[stabilizer.0 as usize]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn cosets(&self, orbit: Orbit) -> &Cosets {
         self.cosets_of(self.stabilizer(orbit))
     }
 
     /// The address of `g · address`, with the first element of its coset.
-    #[inline]
+    #[inline(always)]
     pub fn act(&self, g: Element, address: Address) -> Address {
         Address {
             orbit: address.orbit,
@@ -129,7 +129,7 @@ impl Fibers {
 
     /// The number of the member `g · address`. This is the face relation of the Basic Construction:
     /// where a lift has the face `address`, its image under `g` has this one.
-    #[inline]
+    #[inline(always)]
     pub fn member(&self, g: Element, address: Address) -> u32 {
         let element = self.group.prod(g, address.element);
         self.starts[address.orbit.index()] + self.cosets(address.orbit).coset_of[element.index()]
@@ -231,19 +231,19 @@ impl Orbits {
         &self.fibers.group
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn address(&self, item: u32) -> Option<Address> {
         Some(self.addresses[item as usize]).filter(|address| address.orbit != Orbit(NONE))
     }
 
     /// The items of an orbit, its lift first.
-    #[inline]
+    #[inline(always)]
     pub fn orbit(&self, orbit: Orbit) -> &[u32] {
         &self.items[self.fibers.members(orbit)]
     }
 
     /// The image of an item that is in an orbit.
-    #[inline]
+    #[inline(always)]
     pub fn act(&self, g: Element, item: u32) -> u32 {
         self.items[self.fibers.member(g, self.addresses[item as usize]) as usize]
     }
@@ -255,7 +255,7 @@ impl Orbits {
     }
 
     /// An element that takes `from` to `to`: the identity if they are the same.
-    #[inline]
+    #[inline(always)]
     pub fn trans(&self, from: u32, to: u32) -> Option<Element> {
         let (from, to) = (self.address(from)?, self.address(to)?);
         (from.orbit == to.orbit).then(|| self.group().prod(to.element, self.group().inv(from.element)))

@@ -107,7 +107,7 @@ impl Action {
         complex.coordinates = Some(shape.points.iter().copied().chain(centres).collect());
         let reverses = vec![false; points.group().order()];
         let [edge_orbits, face_orbits] =
-            [edge_index, CellIndex::new(&faces, count)].map(|i| i.orbits(&points, &reverses, |_| true));
+            [edge_index, CellIndex::new(&faces, count)].map(|i| i.orbits(&points, &reverses, |_| true).0);
         let vertices =
             disjoint_union(&points, &[(&points, count), (&edge_orbits, edges.len()), (&face_orbits, faces.len())]);
         Ok((Self::induced(complex, vertices)?, 1))

@@ -44,7 +44,9 @@ pub fn when_written_as(mesh: &Mesh, format: Format) -> Vec<Warning> {
         mesh.uvs.iter().flat_map(|uvs| &uvs.values).any(|uv| uv[2] != 0.0)
     });
     lose(stl && !native, "vertex normals", &|| mesh.normals.is_some());
-    lose(ply, "several normals on one vertex (such vertices are split)", &|| has_creases(mesh));
+    let from_stl = mesh.format.extension() == "stl";
+    lose(ply && from_stl, "facet normals", &|| mesh.normals.is_some());
+    lose(ply && !from_stl, "several normals on one vertex (such vertices are split)", &|| has_creases(mesh));
     lose(ply || format == Format::Stl, "object names", &|| has_name(label::OBJECT));
     lose(ply || stl || glb && has_name(label::OBJECT), "group names", &|| has_name(label::GROUP));
     lose(ply || stl, "materials", &|| has_name(label::MATERIAL));
@@ -93,9 +95,11 @@ fn survives_as_float(value: f64) -> bool {
 fn has_creases(mesh: &Mesh) -> bool {
     let Some(normals) = mesh.normals.as_ref().filter(|normals| normals.corners.is_some()) else { return false };
     let mut first = vec![NONE; mesh.positions.len()];
-    mesh.cells.items.iter().enumerate().any(|(corner, &vertex)| {
+    let mut corners =
+        mesh.cells.items.iter().enumerate().filter(|&(corner, &vertex)| normals.index(corner, vertex) != NONE);
+    corners.any(|(corner, &vertex)| {
         first[vertex as usize] = first[vertex as usize].min(corner as u32);
-        let key = |corner: usize| normals.at(corner, vertex).unwrap_or_default().key();
+        let key = |corner: usize| normals.at(corner, vertex).map(|normal| normal.key());
         key(corner) != key(first[vertex as usize] as usize)
     })
 }

@@ -20,7 +20,7 @@ impl Element {
     pub const IDENTITY: Self = Self(0);
 
     /// The element's place in the enumeration, from 0.
-    #[inline]
+    #[inline(always)]
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -72,7 +72,7 @@ impl Group {
     }
 
     /// The number of elements.
-    #[inline]
+    #[inline(always)]
     pub fn order(&self) -> usize {
         self.order as usize
     }
@@ -83,7 +83,7 @@ impl Group {
     }
 
     /// The paper's `prod`: the product `g·h`, which acts as `h` and then `g`.
-    #[inline]
+    #[inline(always)]
     pub fn prod(&self, g: Element, h: Element) -> Element {
         match self.law {
             Law::Dihedral { turns, shift, flip } => {
@@ -96,7 +96,7 @@ impl Group {
     }
 
     /// The paper's `inv`: the inverse of `g`.
-    #[inline]
+    #[inline(always)]
     pub fn inv(&self, g: Element) -> Element {
         match self.law {
             Law::Dihedral { shift, flip, .. } if g.0 & flip != 0 || g.0 >> shift == 0 => g,

@@ -262,24 +262,31 @@ impl<'a> Pair<'a> {
         let turns = self.original.cells.kinds[cell] == CellKind::Face && !self.bounds.keeps_order;
         0..if turns { self.original.cells.range(cell).len().max(1) } else { 1 }
     }
+}
 
-    fn check_cracks(&self, vertices: &[u32]) -> Result<()> {
-        let (points, point_of) = weld(&self.original.positions);
-        let mut copies = vec![NONE; points.len()];
-        for (theirs, &ours) in vertices.iter().enumerate() {
-            let first = &mut copies[point_of[ours as usize] as usize];
-            *first = (*first).min(theirs as u32);
-            let together = self.copy.positions[*first as usize].key() == self.copy.positions[theirs].key();
-            require(together, || format!("vertex {} has come apart from one that it coincided with", ours + 1))?;
-        }
-        Ok(())
+fn check_cracks(original: &Mesh, copy: &Mesh, vertices: &[u32]) -> Result<()> {
+    let (points, point_of) = weld(&original.positions);
+    let mut copies = vec![NONE; points.len()];
+    for (theirs, &ours) in vertices.iter().enumerate() {
+        let first = &mut copies[point_of[ours as usize] as usize];
+        *first = (*first).min(theirs as u32);
+        let together = copy.positions[*first as usize].key() == copy.positions[theirs].key();
+        require(together, || format!("vertex {} has come apart from one that it coincided with", ours + 1))?;
     }
+    Ok(())
 }
 
 /// Checks every promise to users. Returns the largest distance that a vertex has moved.
 ///
 /// The correspondence is a certificate: nothing about it is trusted. Messages count from 1, like OBJ.
-pub(crate) fn compare(original: &Mesh, copy: &Mesh, map: &Correspondence, bounds: &Bounds) -> Result<f64> {
+/// `has_seams` may be false if the original is known to have no coincident vertices.
+pub(crate) fn compare(
+    original: &Mesh,
+    copy: &Mesh,
+    map: &Correspondence,
+    bounds: &Bounds,
+    has_seams: bool,
+) -> Result<f64> {
     let pair = Pair::new(original, copy, bounds)?;
     for (map, count) in [(&map.vertices, original.positions.len()), (&map.cells, original.cells.len())] {
         let in_range = map.len() == count && map.iter().all(|&index| (index as usize) < count);
@@ -329,7 +336,7 @@ pub(crate) fn compare(original: &Mesh, copy: &Mesh, map: &Correspondence, bounds
     let may_differ = |cell: &(usize, &u32)| !(is_bare && cell.0 > 0 && plainly_same(cell));
     let (differing, cracks) = rayon::join(
         || map.cells.par_iter().enumerate().with_min_len(4096).filter(may_differ).filter_map(difference).min(),
-        || if largest > 0.0 { pair.check_cracks(&map.vertices) } else { Ok(()) },
+        || if largest > 0.0 && has_seams { check_cracks(original, copy, &map.vertices) } else { Ok(()) },
     );
     match differing {
         Some((cell, what)) => Err(Error::mismatch(format!("cell {} differs in its {what}", cell + 1))),

@@ -23,7 +23,7 @@ const AXIS: Colour = [0.8, 0.12, 0.2];
 const MIRROR: Colour = [0.5, 0.3, 0.75];
 
 /// More axes, mirrors or marked parts than these would hide the mesh.
-const MOST_AXES: usize = 13;
+const MOST_AXES: usize = 7;
 const MOST_MIRRORS: usize = 9;
 const MOST_MARKED_PARTS: usize = 6;
 /// Edges are drawn on meshes of up to this many cells.
@@ -95,7 +95,10 @@ impl Marks {
 /// The direction to look from: a corner above the mesh, or below it, that shows the most of its lifts.
 fn viewpoint(surface: &Surface, extent: &BoundingBox) -> Mat3 {
     let size = extent.high - extent.low;
-    let is_flat = size[2] < 0.3 * size[0].min(size[1]);
+    // A flat mesh is seen mostly from its broad side.
+    let [thin, middle, _] = size.axes_by_size();
+    let base =
+        Vec3([0.52, 0.45, 0.73]) + Vec3::unit_axis(thin) * if size[thin] < 0.3 * size[middle] { 0.5 } else { 0.0 };
     let lifts = (0..surface.shape.cells.len()).filter(|&cell| colour_of(surface, cell).0);
     let lifts: Vec<(Vec3, Vec3)> = lifts
         .map(|cell| (Vec3::polygon_area(surface.shape.corner_positions(cell)), surface.shape.centre(cell)))
@@ -103,10 +106,9 @@ fn viewpoint(surface: &Surface, extent: &BoundingBox) -> Mat3 {
     let worth = |&eye: &Vec3| {
         let is_near = |centre: Vec3| 1.0 + (centre - extent.centre()).dot(eye) / extent.diagonal();
         let shown: f64 = lifts.iter().map(|&(area, centre)| area.dot(eye).max(0.0) * is_near(centre)).sum();
-        shown * if eye[1] < 0.0 { 0.3 } else { 1.0 } * if eye[2] < 0.0 { 0.7 } else { 1.0 }
+        shown * if eye[1] < 0.0 { 0.5 } else { 1.0 } * if eye[2] < 0.0 { 0.7 } else { 1.0 }
     };
     let corner = |k: usize| {
-        let base = if is_flat { [0.35, 0.45, 0.82] } else { [0.52, 0.45, 0.73] };
         Vec3(std::array::from_fn(|axis| if k >> axis & 1 == 0 { base[axis] } else { -base[axis] }))
             .unit()
             .unwrap_or_default()
@@ -179,7 +181,7 @@ pub fn draw(surface: &Surface) -> Result<Vec<u8>> {
     for [from, to] in &marks.axes {
         canvas.line(project(*from), project(*to), 2.5, Paint { colour: AXIS, opacity: 1.0 });
     }
-    let veil = Paint { colour: MIRROR, opacity: 0.16 / (marks.mirrors.len() as f32).sqrt().max(1.0) };
+    let veil = Paint { colour: MIRROR, opacity: 0.14 / marks.mirrors.len().max(1) as f32 };
     for (centre, arc) in marks.mirrors.iter().flat_map(|(centre, rim)| rim.windows(2).map(move |arc| (centre, arc))) {
         canvas.triangle([*centre, arc[0], arc[1]].map(project), veil);
         canvas.line(project(arc[0]), project(arc[1]), 1.2, Paint { colour: MIRROR, opacity: 1.0 });

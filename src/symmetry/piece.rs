@@ -21,6 +21,8 @@ pub struct Piece {
     pub instances: Vec<Instance>,
     /// The typical distance of a point from where the group and the placement put it.
     pub noise: f64,
+    /// Whether the first copy is known to need no correction to its cells: none is cut or turned over.
+    pub is_regular: bool,
 }
 
 /// One placement of a piece.
@@ -42,7 +44,7 @@ impl Piece {
         let PointAction { symmetry, orbits: points } = action;
         let reverses: Vec<bool> = symmetry.isometries().iter().map(Isometry::reverses_orientation).collect();
         let plain: Vec<&Cells> = (0..part.copies.len()).map(|copy| part.cells_of(copy)).collect();
-        let (mut polygon_orbits, mut counterparts) = common_orbits(part, &plain, &points, &reverses);
+        let (mut polygon_orbits, mut counterparts, keeps_winding) = common_orbits(part, &plain, &points, &reverses);
         let unplaced = |(cells, counterparts): (&&Cells, &Vec<u32>)| {
             let mut placed = vec![false; cells.len()];
             polygon_orbits.items.iter().for_each(|&cell| placed[counterpart(counterparts, cell) as usize] = true);
@@ -52,7 +54,7 @@ impl Piece {
         let merged = across_unstable_edges(part, &points, &unplaced);
         if let Some(merged) = &merged {
             let polygons: Vec<&Cells> = merged.iter().map(|merged| &merged.polygons).collect();
-            (polygon_orbits, counterparts) = common_orbits(part, &polygons, &points, &reverses);
+            (polygon_orbits, counterparts, _) = common_orbits(part, &polygons, &points, &reverses);
         }
         if polygon_orbits.items.is_empty() {
             return None;
@@ -60,6 +62,8 @@ impl Piece {
         let polygons = merged.as_ref().map_or(&part.shape.cells, |merged| &merged[0].polygons).clone();
         let instance = |(k, copy): (usize, &super::part::Copy)| {
             let mut cells = Lists::default();
+            cells.starts.reserve(polygons.len());
+            cells.items.reserve(copy.origins.len());
             for polygon in 0..polygons.len() as u32 {
                 let own = [counterpart(&counterparts[k], polygon)];
                 let members = match (polygon_orbits.address(polygon), &merged) {
@@ -72,7 +76,15 @@ impl Piece {
             Instance { motion: copy.motion, points: copy.points.clone(), cells }
         };
         let instances = part.copies.iter().enumerate().map(instance).collect();
-        Some(Self { symmetry, points, polygons, polygon_orbits, instances, noise })
+        Some(Self {
+            symmetry,
+            points,
+            polygons,
+            polygon_orbits,
+            instances,
+            noise,
+            is_regular: keeps_winding && merged.is_none(),
+        })
     }
 
     /// The mesh's cells that the piece holds.
@@ -96,7 +108,8 @@ fn counterpart(counterparts: &[u32], polygon: u32) -> u32 {
 }
 
 /// The orbits of the first copy's cells that every copy has, and each copy's cell for each of those.
-fn common_orbits(part: &Part, copies: &[&Cells], points: &Orbits, reverses: &[bool]) -> (Orbits, Vec<Vec<u32>>) {
+/// Also says whether the first copy's winding follows the group.
+fn common_orbits(part: &Part, copies: &[&Cells], points: &Orbits, reverses: &[bool]) -> (Orbits, Vec<Vec<u32>>, bool) {
     let (prototype, point_count) = (copies[0], part.shape.points.len());
     let index = CellIndex::new(prototype, point_count);
     let mut everywhere = vec![true; prototype.len()];
@@ -112,7 +125,8 @@ fn common_orbits(part: &Part, copies: &[&Cells], points: &Orbits, reverses: &[bo
             let found = index
                 .rank(cell)
                 .and_then(|rank| theirs.counterpart(prototype.kinds[cell], prototype.get(cell), reversed, rank));
-            let found = found.filter(|&other| !std::mem::replace(&mut taken[other as usize], true));
+            let found =
+                found.map(|(other, _)| other).filter(|&other| !std::mem::replace(&mut taken[other as usize], true));
             everywhere[cell] &= found.is_some();
             found.unwrap_or(NONE)
         };
@@ -122,7 +136,8 @@ fn common_orbits(part: &Part, copies: &[&Cells], points: &Orbits, reverses: &[bo
         let corners = prototype.get(cell);
         everywhere[cell] && corners.len() * reverses.len() <= Piece::LARGEST_CELL_ORBIT && !repeats_a_point(corners)
     };
-    (index.orbits(points, reverses, admit), counterparts)
+    let (orbits, keeps_winding) = index.orbits(points, reverses, admit);
+    (orbits, counterparts, keeps_winding)
 }
 
 /// Such a cell lines up with its images in more than one way, so it is stored plainly.

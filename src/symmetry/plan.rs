@@ -64,8 +64,8 @@ struct Planner<'a> {
 const LEAST_CELLS: usize = 6;
 const LEAST_CELLS_FOR_PARTIAL: usize = 48;
 
-/// Plans worth trying, the likeliest first. An empty list means that nothing repeats.
-/// With `alternatives`, there are also plans that weigh the description of a piece more or less.
+/// Plans worth trying. An empty list means that nothing repeats.
+/// With `alternatives`, there is also a plan that does not look at components.
 pub fn plans(mesh: &Shape, prices: Prices, alternatives: bool, options: &Options) -> Result<Vec<Plan>> {
     options.report(Stage::Detecting, 0.0)?;
     let is_tame: Vec<bool> = mesh.points.iter().map(|point| point.0.iter().all(|x| x.abs() < 1e100)).collect();
@@ -83,33 +83,26 @@ pub fn plans(mesh: &Shape, prices: Prices, alternatives: bool, options: &Options
     let is_solid = |cells: &&[u32]| cells.len() > 1 || whole.shape.cells.range(cells[0] as usize).len() > 4;
     let part = |cells: &[u32]| Part::new(mesh, crate::mesh::gather(&whole.copies[0].origins, cells), &mut scratch);
     let parts: Vec<Part> = components.iter().filter(|_| components.len() > 1).filter(is_solid).map(part).collect();
-    let offers = classes(parts, tolerance).into_par_iter().map(|class| planner.offers(class, order as f64));
+    // Each of two copies may be off by the tolerance.
+    let offers = classes(parts, 2.0 * tolerance).into_par_iter().map(|class| planner.offers(class, order as f64));
     let offers: Vec<Offer> = offers.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
     options.report(Stage::Detecting, 0.7)?;
 
-    let cautions = if alternatives {
-        &[0.5 * crate::codec::entropy::tune(12) as f64, 1.5 * crate::codec::entropy::tune(13) as f64][..]
-    } else {
-        &[0.7 * crate::codec::entropy::tune(14) as f64]
-    };
-    let chosen = |caution: f64| offers.iter().filter(move |offer| offer.saving > caution * offer.overhead);
-    let mut cautions = cautions.to_vec();
-    cautions.sort_by(f64::total_cmp);
-    cautions.dedup_by_key(|caution| chosen(*caution).count());
-    let complete = |caution: f64| {
-        let mut plan = Plan { pieces: chosen(caution).map(|offer| offer.piece.clone()).collect() };
+    // Estimates know nothing of attributes, which often follow the whole group better than its parts.
+    let worthwhile: Vec<Arc<Piece>> = offers.into_iter().filter(Offer::pays).map(|offer| offer.piece).collect();
+    let starts = if alternatives && !worthwhile.is_empty() { vec![worthwhile, Vec::new()] } else { vec![worthwhile] };
+    let complete = |pieces: Vec<Arc<Piece>>| {
+        let mut plan = Plan { pieces };
         let taken = plan.taken(mesh.cells.len());
         let rest = match (plan.pieces.is_empty(), &overall) {
             (true, Some(overall)) => planner.offers_after(&whole, overall)?,
             (true, None) => planner.partial_offers(Cow::Borrowed(&whole), 1.0)?,
             (false, _) => planner.offers(whole.without(|cell| taken[cell as usize]), 1.0)?,
         };
-        plan.pieces.extend(
-            rest.into_iter().filter(|offer| offer.saving > caution.min(1.0) * offer.overhead).map(|offer| offer.piece),
-        );
+        plan.pieces.extend(rest.into_iter().filter(Offer::pays).map(|offer| offer.piece));
         Ok(plan)
     };
-    let plans: Vec<Plan> = cautions.into_par_iter().map(complete).collect::<Result<_>>()?;
+    let plans: Vec<Plan> = starts.into_par_iter().map(complete).collect::<Result<_>>()?;
     options.report(Stage::Detecting, 1.0)?;
     Ok(plans.into_iter().filter(|plan| !plan.pieces.is_empty()).collect())
 }
@@ -166,7 +159,7 @@ impl Planner<'_> {
             .flatten();
         let offers =
             [exact, near].into_iter().flatten().filter_map(|action| self.offer(part, &cloud, action, baseline));
-        offers.filter(Offer::may_pay).max_by(|a, b| (a.saving - a.overhead).total_cmp(&(b.saving - b.overhead)))
+        offers.filter(Offer::pays).max_by(|a, b| (a.saving - a.overhead).total_cmp(&(b.saving - b.overhead)))
     }
 
     /// Takes partial groups from the part while they pay, and then what its copies still share.
@@ -177,17 +170,15 @@ impl Planner<'_> {
             let cloud = Cloud::new(&part.shape);
             let least_order = (baseline as usize / part.copies.len() + 1).max(2);
             let actions = partial_groups(&cloud, self.tolerance, least_order, self.most_order());
-            let best = actions
-                .take(3)
-                .filter_map(|action| self.offer(&part, &cloud, action, baseline))
-                .find(|offer| offer.saving > offer.overhead);
+            let best =
+                actions.take(3).filter_map(|action| self.offer(&part, &cloud, action, baseline)).find(Offer::pays);
             let Some(offer) = best else { break };
             part = Cow::Owned(remainder(&part, &offer.piece));
             offers.push(offer);
         }
         if part.copies.len() > 1 && part.shape.cells.len() > 0 {
             let trivial = PointAction::trivial(part.shape.points.len());
-            offers.extend(self.offer(&part, &Cloud::new(&part.shape), trivial, baseline).filter(Offer::may_pay));
+            offers.extend(self.offer(&part, &Cloud::new(&part.shape), trivial, baseline).filter(Offer::pays));
         }
         Ok(offers)
     }
@@ -244,9 +235,9 @@ impl Planner<'_> {
 }
 
 impl Offer {
-    /// Whether the boldest plan would take it.
-    fn may_pay(&self) -> bool {
-        self.saving > 0.2 * self.overhead
+    /// Later pieces reuse the numbers of earlier ones, so descriptions cost less than estimated.
+    fn pays(&self) -> bool {
+        self.saving > 0.8 * self.overhead
     }
 }
 

@@ -102,6 +102,14 @@ impl<'a> Topology<'a> {
         [0.999_999, 0.9999, 0.99, 0.95, 0.87, 0.76, 0.6, 0.2, -0.2].iter().map(|&limit| u32::from(cosine < limit)).sum()
     }
 
+    /// The distance of each point from the mean of all, in 2048ths of the largest.
+    fn radii(&self) -> Vec<i64> {
+        let points = &self.surface.shape.points;
+        let centre = Vec3::mean(points.iter().copied());
+        let scale = 2047.6 / points.iter().map(|point| point.distance(centre)).fold(0.0, f64::max);
+        points.iter().map(|point| (point.distance(centre) * scale) as i64).collect()
+    }
+
     /// For each corner that can have a twin, the first of its line of twins.
     fn first_twins(&self) -> Vec<u32> {
         let mut firsts: Vec<u32> = Vec::with_capacity(self.surface.twins.len());

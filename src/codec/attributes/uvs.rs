@@ -5,7 +5,7 @@
 
 use super::blend::Blend;
 use super::{Topology, Wedges};
-use crate::codec::entropy::{Coder, Effort, Hint, Memo, Scale, Values, tune};
+use crate::codec::entropy::{Coder, Effort, Hint, Memo, Scale, Values};
 use crate::codec::grid::Grid;
 use crate::codec::regression::Regression;
 use crate::geometry::Vec3;
@@ -32,6 +32,9 @@ struct UvCoder<'a> {
     last_error: f64,
     /// The squared length of a UV edge over that of its edge in space, lately.
     stretch: f64,
+    /// The distance of each point from the middle of the mesh, coarsely. No symmetry of the whole can change it.
+    radii: Vec<i64>,
+    first_twins: Vec<u32>,
 }
 
 /// Codes the UV of each wedge. The encoder's `truth` has them all.
@@ -59,6 +62,8 @@ pub fn code_uvs(
         last: [Vec3::ZERO; 2],
         last_error: 0.0,
         stretch: 0.0,
+        radii: topology.radii(),
+        first_twins: topology.first_twins(),
     };
     for corners in (0..shape.cells.len()).map(|cell| topology.corners(cell)) {
         // Go on from the corners that are known.
@@ -221,6 +226,8 @@ impl UvCoder<'_> {
                 };
                 let (base, bits) = (index(from), |x: f64| (x as f32).abs().to_bits() as i64 >> 12);
                 let [short, middle, long] = step.axes_by_size().map(|axis| bits(step[axis]));
+                let radii =
+                    [corner, previous, topology.next(corner)].map(|corner| self.radii[topology.point(corner) as usize]);
                 let keys = [
                     [position[0].to_bits() as i64, 0, 0],
                     [position[1].to_bits() as i64, 0, 0],
@@ -229,10 +236,22 @@ impl UvCoder<'_> {
                     [pair(from.or(Some(self.last[0]))), known, 0],
                     [pair(from.or(Some(self.last[0]))), pair(earlier.or(Some(self.last[1]))), known],
                     [base.unwrap_or(0), Memo::<i64>::key([short, middle, long]) as i64, 0],
+                    [
+                        self.first_twins.get(corner).map_or(-1, |&first| first.into()),
+                        pair(from.or(Some(self.last[0]))),
+                        known,
+                    ],
+                    [radii[0], radii[1], radii[2]],
                     [bits(step[0]), bits(step[1]), bits(step[2])],
+                    [radii[0], radii[2], radii[1]],
                 ];
-                let keys: [u64; 8] = std::array::from_fn(|way| {
-                    Memo::<i64>::key([(4 * way + k) as i64, keys[way][0], keys[way][1], keys[way][2]])
+                let keys: [u64; 11] = std::array::from_fn(|way| {
+                    Memo::<i64>::key([
+                        (4 * if way == 10 { 8 } else { way } + k) as i64,
+                        keys[way][0],
+                        keys[way][1],
+                        keys[way][2],
+                    ])
                 });
                 let sign = if base.is_some_and(|base| hint.predicted.0 < base) { -1 } else { 1 };
                 let recalled = keys.map(|key| self.memo.get(key));
@@ -252,12 +271,15 @@ impl UvCoder<'_> {
                     recalled[4],
                     recalled[5],
                     recalled[6].filter(|_| base.is_some()),
-                    base.zip(recalled[7]).map(|(base, size)| base.wrapping_add(size.wrapping_mul(sign))),
+                    recalled[7],
+                    recalled[8],
+                    recalled[10],
+                    base.zip(recalled[9]).map(|(base, size)| base.wrapping_add(size.wrapping_mul(sign))),
                 ];
                 hint.guesses = &guesses;
                 let index = self.values.code(coder, &hint, truth);
-                keys[..7].iter().for_each(|&key| self.memo.set(key, index));
-                base.into_iter().for_each(|base| self.memo.set(keys[7], index.wrapping_sub(base).wrapping_abs()));
+                keys[..9].iter().for_each(|&key| self.memo.set(key, index));
+                base.into_iter().for_each(|base| self.memo.set(keys[9], index.wrapping_sub(base).wrapping_abs()));
                 index
             } else {
                 self.values.code(coder, &hint, truth)
@@ -271,9 +293,7 @@ impl UvCoder<'_> {
                 floor,
             );
             if let Some(from) = from {
-                for (gradients, (period, memory)) in
-                    self.gradients.iter_mut().zip([(8, 0.95), (1, 0.6 * tune(8) as f64)])
-                {
+                for (gradients, (period, memory)) in self.gradients.iter_mut().zip([(8, 0.95), (1, 0.7)]) {
                     let (gradient, change) = (&mut gradients[k], uv[k] - from[k]);
                     let error = change - gradient.predict(&step.0);
                     gradient.add(

@@ -8,7 +8,7 @@ mod range;
 mod text;
 mod values;
 
-pub use model::{Effort, Model, Scale, context, tune};
+pub use model::{Effort, Model, Scale, context};
 pub use range::{Coder, Decoder, Encoder};
 pub use text::TextModel;
 pub use values::{Hint, Memo, Values};

@@ -8,12 +8,6 @@ use std::sync::LazyLock;
 
 use super::range::Coder;
 
-pub fn tune(k: usize) -> f32 {
-    static T: LazyLock<Vec<f32>> =
-        LazyLock::new(|| (0..16).map(|k| std::env::var(format!("T{k}")).map_or(1.0, |v| v.parse().unwrap())).collect());
-    T[k]
-}
-
 /// How much time a stream may take for each bit. It is the stream's method number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Effort {
@@ -49,6 +43,11 @@ struct Belief {
     certainty: f32,
 }
 
+/// How much the first context, and each other one, is expected to matter.
+const PRIOR_VARIANCES: [f32; 2] = [2.0, 1.25];
+/// Beliefs stay this open, so that they can follow change.
+const LEAST_VARIANCE: f32 = 0.02;
+
 /// The log-odds are clamped to this, and tabulated in 64ths.
 const MOST_LOG_ODDS: f32 = 11.0;
 
@@ -65,7 +64,6 @@ pub struct Model {
     lengths: Vec<[u16; 16]>,
     shift: u32,
     chances: &'static [u16; 2048],
-    t: [f32; 4],
 }
 
 impl Model {
@@ -80,7 +78,6 @@ impl Model {
             lengths: vec![std::array::from_fn(|k| 2048 * k as u16); size(Effort::Quick).min(64)],
             shift: 32 - bits,
             chances: &CHANCES,
-            t: [tune(0), 0.5 * tune(1), 0.01 * tune(2), 0.12 * tune(3)],
         }
     }
 
@@ -144,13 +141,12 @@ impl Model {
         bias: f32,
         bit: bool,
     ) -> bool {
-        let prior = |input: usize| if input == 0 { self.t[0] } else { self.t[1] };
+        let prior = |input: usize| PRIOR_VARIANCES[input.min(1)];
         let variances: [f32; N] =
-            std::array::from_fn(|input| (prior(input) - self.beliefs[slots[input]].certainty).max(self.t[2]));
+            std::array::from_fn(|input| (prior(input) - self.beliefs[slots[input]].certainty).max(LEAST_VARIANCE));
         let mean = slots.iter().fold(bias, |sum, &slot| sum + self.beliefs[slot].mean);
         let variance = variances.iter().fold(0.0, |sum, variance| sum + variance);
-        // Doubt about the log-odds draws the probability towards one half.
-        let log_odds = (mean / (1.0 + self.t[3] * variance)).clamp(-MOST_LOG_ODDS, MOST_LOG_ODDS);
+        let log_odds = mean.clamp(-MOST_LOG_ODDS, MOST_LOG_ODDS);
         let chance = self.chances[(log_odds * 64.0 + 1024.0) as usize & 2047];
         let bit = coder.bit(chance.into(), bit);
 

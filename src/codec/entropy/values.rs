@@ -7,7 +7,7 @@ use super::range::Coder;
 use crate::mesh::scramble;
 
 /// The most guesses that a hint can hold.
-const MOST_GUESSES: usize = 16;
+const MOST_GUESSES: usize = 20;
 /// The most values that a lane remembers.
 const MOST_SEEN: usize = 2048;
 
@@ -37,6 +37,8 @@ struct Record {
     rate: u32,
     /// Its last results, two bits each, the latest lowest: 0 absent, 1 wrong, 2 right.
     recent: u32,
+    /// How many times in a row it has been right when present.
+    run: u32,
 }
 
 #[derive(Default)]
@@ -60,7 +62,7 @@ pub struct Values {
 
 impl Values {
     pub fn new(effort: Effort, symbols: usize) -> Self {
-        let records = [[Record { rate: 20000, recent: 0 }; MOST_GUESSES]; 4];
+        let records = [[Record { rate: 20000, recent: 0, run: 0 }; MOST_GUESSES]; 4];
         Self { model: Model::new(effort, 4 * symbols), records, lanes: Default::default(), last_hits: 0, last_way: 0 }
     }
 
@@ -124,6 +126,7 @@ impl Values {
             let hit = *guess == Some(value);
             record.recent = record.recent << 2 | (u32::from(guess.is_some()) + u32::from(hit));
             if guess.is_some() {
+                record.run = if hit { (record.run + 1).min(255) } else { 0 };
                 record.rate = record.rate - (record.rate >> 4) + if hit { 1 << 12 } else { 0 };
             }
             self.last_hits |= u32::from(hit) << k;
@@ -160,19 +163,21 @@ impl Values {
             let at = options[..count].iter().position(|option| option.3 == value).unwrap_or(count);
             let (support, agreeing, best, _) = options[at];
             let best = if at == count || records[k].rate > records[best].rate { k } else { best };
-            let weight = (records[k].rate >> 4).pow(2) >> 8 << u32::from(records[k].recent & 3 == 2);
+            let weight = (records[k].rate >> 4).pow(2) >> 8 << (records[k].run.min(2) + (self.last_hits >> k & 1));
             options[at] = (support + weight, agreeing | 1 << k, best, value);
             count = count.max(at + 1);
         }
         options[..count].sort_unstable_by_key(|&(support, agreeing, ..)| (std::cmp::Reverse(support), agreeing));
         let role = hint.role as u32;
         for (attempt, &(support, agreeing, best, value)) in (0..6).zip(&options[..count]) {
-            if support < 64 {
+            if support < 128 {
                 break;
             }
             let distance = Scale::of(value.abs_diff(hint.predicted.0) as f64).0;
             let beyond =
                 if distance == 0 { 0 } else { 1 + (distance + 8).saturating_sub(hint.scales[0].0).min(16) / 2 };
+            let run =
+                (0..hint.guesses.len()).filter(|k| agreeing >> k & 1 == 1).map(|k| records[k].run).fold(0, u32::max);
             let contexts = [
                 context([support.ilog2(), attempt.min(2)]),
                 context([role, agreeing]),
@@ -181,6 +186,7 @@ impl Values {
                 context([beyond, (hint.scales[0].0 / 4).min(3)]),
                 context([role, agreeing & self.last_hits, self.last_way]),
                 context([agreeing.count_ones(), count as u32, attempt]),
+                context([Scale::of(run.into()).0, (agreeing & self.last_hits).count_ones().min(3), attempt.min(1)]),
             ];
             if self.model.bit(coder, GUESS, contexts, value == truth) {
                 return Some(value);

@@ -54,11 +54,11 @@ pub fn code_block<C: Coder>(
     let (Setting { precision, effort, wants_twins, .. }, cells) = (setting, budget.size.cells);
     let models = Models {
         topology: Model::new(effort, cells),
-        positions: Positions::new(precision.grid, effort, cells),
+        positions: Positions::new(precision.grids, effort, cells),
         ledger: Ledger::default(),
     };
     let (corrections, cuts) = (Corrections::new(precision, effort, cells), Cuts::new(effort, cells));
-    let motions = Motions::new(1.0 / precision.grid.density(1.0, 0.0));
+    let motions = Motions::new(precision.step(4.0));
     let (source, plan) = truth.unzip();
     let (surface, real_points) = Default::default();
     let mut block = Block {
@@ -135,7 +135,7 @@ impl<C: Coder> Block<'_, '_, C> {
         let shape = &mut self.surface.shape;
         let mut lifts =
             Lifts::<false>::new(Fibers::new(Symmetry::TRIVIAL.group.group()), &[Isometry::IDENTITY], Vec3::ZERO);
-        self.models.positions.set_grid(self.precision.grid);
+        self.models.positions.set_grids(self.precision.grids);
         if shape.points.len() <= 4096 {
             shape.points.iter().for_each(|&point| self.models.positions.remember(point));
         }

@@ -37,7 +37,7 @@ impl Corrections {
     }
 
     fn code_coordinate(&mut self, coder: &mut impl Coder, way: usize, axis: usize, predicted: f64, truth: f64) -> f64 {
-        let grid = self.precision.grid;
+        let grid = &self.precision.grids[axis];
         let density = grid.density(predicted, self.errors[way]);
         let scale = Scale::of(self.errors[way] * density);
         let class = (axis as u32) << 2 | way as u32;
@@ -65,7 +65,7 @@ impl Corrections {
         was_corrected: u32,
         target: Target,
     ) -> (Vec3, bool) {
-        let kept = predicted.map(|x| self.precision.grid.print(x));
+        let kept = self.precision.print(predicted);
         let is_wrong = C::ENCODING && !self.precision.accepts(kept, target);
         let contexts = [context([was_corrected, self.history & 1]), self.history & 63, 0];
         let corrected = self.values.model.biased_bit(coder, Ask::IsCorrected as u32, -2.0, contexts, is_wrong);

@@ -1,11 +1,14 @@
 //! The encoder's division of a mesh among surface streams, and the order in which cells become seeds.
 
+use rayon::prelude::*;
+
 use super::BlockSize;
 use crate::geometry::Vec3;
 use crate::mesh::{CellKind, NONE, Shape};
 use crate::symmetry::{Piece, Plan, sample};
 
-/// A plain remainder is cut into slabs of at least this many cells, which decode in parallel.
+/// A plain remainder of this many cells is halved, and a larger one cut into slabs, which are coded in parallel.
+const LEAST_SPLIT_CELLS: usize = 80_000;
 const SLAB_CELLS: usize = 200_000;
 const MOST_SLABS: usize = 32;
 
@@ -67,21 +70,27 @@ pub fn lay_out<'a>(shape: &'a Shape, plan: &'a Plan) -> (Source<'a>, Vec<BlockPl
 
 /// Cuts cells into an even number of equal slabs across their longest extent.
 fn slabs(shape: &Shape, cells: Vec<u32>) -> Vec<Vec<u32>> {
-    let count = (cells.len() / SLAB_CELLS / 2 * 2).min(MOST_SLABS);
+    let count =
+        (cells.len() / SLAB_CELLS / 2 * 2).clamp(if cells.len() < LEAST_SPLIT_CELLS { 0 } else { 2 }, MOST_SLABS);
     if count < 2 {
         return vec![cells];
     }
     let extent = shape.bounding_box();
     let axis = (extent.high - extent.low).axes_by_size()[2];
-    let place = |cell: u32| shape.corner_positions(cell as usize).map(|corner| corner[axis]).fold(f64::MIN, f64::max);
+    let coordinates: Vec<f64> = shape.points.iter().map(|point| point[axis]).collect();
+    let place = |cell: u32| {
+        shape.cells.get(cell as usize).iter().map(|&point| coordinates[point as usize]).fold(f64::MIN, f64::max)
+    };
     let mut places: Vec<f64> = sample(cells.len(), 256 * count).map(|k| place(cells[k])).collect();
     places.sort_by(f64::total_cmp);
     let walls: Vec<f64> = places.iter().step_by(256).skip(1).copied().collect();
+    let slab_of: Vec<u8> = cells
+        .par_iter()
+        .map(|&cell| place(cell))
+        .map(|place| walls.iter().filter(|&&wall| wall <= place).count() as u8)
+        .collect();
     let mut slabs = vec![Vec::new(); count];
-    for cell in cells {
-        let place = place(cell);
-        slabs[walls.partition_point(|&wall| wall <= place)].push(cell);
-    }
+    cells.into_iter().zip(slab_of).for_each(|(cell, slab)| slabs[usize::from(slab)].push(cell));
     slabs
 }
 

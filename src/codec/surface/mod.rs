@@ -3,6 +3,7 @@
 mod block;
 mod corrections;
 mod cuts;
+mod face;
 mod frontier;
 mod guide;
 mod layout;
@@ -70,19 +71,40 @@ pub struct BlockSize {
 /// How positions are stored.
 #[derive(Clone, Copy)]
 pub struct Precision {
-    pub grid: Grid,
+    /// The grid of each axis. They differ at most in their origins.
+    pub grids: [Grid; 3],
     /// If positions are rounded to the grid: the bounds, and the type that they may be written as.
     pub rounding: Option<(Bounds, Scalar)>,
 }
 
 impl Precision {
+    /// How precise a typical coordinate of a mesh of this magnitude is.
+    pub fn step(&self, magnitude: f64) -> f64 {
+        let step = 1.0 / self.grids[0].density(magnitude / 4.0, 0.0);
+        self.rounding.map_or(step, |(bounds, _)| step.min(1.2 * bounds.max_error))
+    }
+
+    fn on_grid(&self, point: Vec3) -> Vec3 {
+        Vec3(std::array::from_fn(|axis| self.grids[axis].nearest(point[axis])))
+    }
+
+    /// A point with no more digits than rounded positions have.
+    #[inline(always)]
+    fn print(&self, point: Vec3) -> Vec3 {
+        point.map(|x| self.grids[0].print(x))
+    }
+
+    /// With the grids' steps multiplied by `quarters / 4`.
+    fn refined(self, quarters: u64) -> Self {
+        Self { grids: self.grids.map(|grid| grid.refined(quarters)), ..self }
+    }
+
     /// Whether a predicted position may stand for a real one.
     #[inline]
     fn accepts(&self, predicted: Vec3, target: Target) -> bool {
         let within =
             |(bounds, scalar): (Bounds, Scalar)| bounds.position_error(target.position, predicted, scalar).is_some();
-        !target.is_shared && self.rounding.is_some_and(within)
-            || predicted == target.position.map(|x| self.grid.nearest(x))
+        !target.is_shared && self.rounding.is_some_and(within) || predicted == self.on_grid(target.position)
     }
 }
 

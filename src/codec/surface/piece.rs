@@ -15,6 +15,7 @@ use crate::codec::entropy::Coder;
 use crate::complex::{Address, Fibers, Orbit};
 use crate::error::{Error, Result};
 use crate::geometry::{BoundingBox, Isometry, Vec3};
+use crate::mesh::Bounds;
 use crate::options::Limits;
 use crate::symmetry::{Piece, sample};
 
@@ -37,9 +38,9 @@ impl<'a> Chooser<'a> {
     fn aim(self) -> Aim {
         let points = &self.piece.points.items;
         let extent = BoundingBox::around(sample(points.len(), 1024).map(|k| self.position(points[k])));
-        let step = 1.0 / self.precision.grid.density(extent.magnitude() / 4.0, 0.0);
+        let step = self.precision.step(extent.magnitude());
         // The more images there are, the more a precise motion is worth.
-        let share = 2.0 * crate::codec::entropy::tune(9) as f64 / ((points.len() as f64).sqrt() + 8.0);
+        let share = 3.0 / ((points.len() as f64).sqrt() + 8.0);
         Aim { extent, tolerance: (share * step.max(2.0 * self.piece.noise)).max(extent.magnitude() * 2e-16) }
     }
 
@@ -51,7 +52,12 @@ impl<'a> Chooser<'a> {
 
     /// A rounded lift stands at the mean of its orbit, if that can serve for all of it.
     fn stored(self, maps: &[Isometry], point: u32) -> Vec3 {
-        let mean = self.precision.rounding.map(|(bounds, _)| (bounds.max_error, Vec3::mean(self.folded(maps, point))));
+        let is_noisy = |(bounds, _): &(Bounds, _)| self.piece.noise > 0.15 * bounds.max_error;
+        let mean = self
+            .precision
+            .rounding
+            .filter(is_noisy)
+            .map(|(bounds, _)| (bounds.max_error, Vec3::mean(self.folded(maps, point))));
         mean.filter(|(bound, mean)| mean.distance(self.position(point)) < *bound)
             .map_or(self.position(point), |(_, mean)| mean)
     }
@@ -64,7 +70,7 @@ impl<'a> Chooser<'a> {
             let lift = orbits.orbit(Orbit(orbit as u32))[0];
             let (stored, folded): (_, Vec<Vec3>) = (self.stored(maps, lift), self.folded(maps, lift).collect());
             for (cost, quarters) in costs.iter_mut().zip(FINENESS) {
-                let rounded = stored.map(|x| self.precision.grid.refined(quarters).nearest(x));
+                let rounded = self.precision.refined(quarters).on_grid(stored);
                 let misses = folded.iter().filter(|image| image.distance(rounded) > max_error).count();
                 *cost += 3.0 * libm::log2(4.0 / quarters as f64) + 10.0 * (misses * self.piece.instances.len()) as f64;
             }
@@ -95,7 +101,7 @@ impl<C: Coder> Block<'_, '_, C> {
         if let Some((bounds, _)) = precision.rounding {
             let truth = chooser.map_or(0, |chooser| chooser.fineness(&maps, bounds.max_error));
             let fineness = self.models.topology.number(self.coder, Ask::Fineness as u32, [0, 0], truth as u64);
-            self.models.positions.set_grid(precision.grid.refined(FINENESS[fineness.min(3) as usize]));
+            self.models.positions.set_grids(precision.refined(FINENESS[fineness.min(3) as usize]).grids);
         }
         self.models.ledger.groups += self.coder.position() - start;
 
@@ -136,7 +142,11 @@ impl<C: Coder> Block<'_, '_, C> {
             .collect();
         let (points, positions, loci) = (lifts.frontier.fibers, lifts.positions, lifts.loci);
         let patch = Patch { points, positions, loci, cells, corners, maps: &maps, centre: symmetry.centre };
-        let real = piece.zip(guide).map(|(piece, guide)| Real { piece, lifts: guide.lifts, visited: guide.visited });
+        let real = piece.zip(guide).map(|(piece, guide)| Real {
+            piece,
+            lifts: guide.lifts,
+            addresses: guide.visited.iter().filter_map(|&cell| piece.polygon_orbits.address(cell)).collect(),
+        });
         self.unfold(&patch, &motions, real)?;
         self.surface.stored_points += patch.positions.len();
         self.surface.pieces.push(PieceRecord {

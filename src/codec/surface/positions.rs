@@ -5,14 +5,14 @@
 //! gains what coding in the surface's own frame would, and stays on the grid.
 
 use super::locus::Locus;
-use crate::codec::entropy::{Coder, Effort, Hint, Memo, Scale, Values, context, tune};
+use crate::codec::entropy::{Coder, Effort, Hint, Memo, Scale, Values};
 use crate::codec::grid::Grid;
 use crate::codec::regression::Regression;
 use crate::geometry::{Vec3, square};
 
 /// How many points besides the origin a stencil holds.
 pub const NEIGHBOURS: usize = 7;
-const CLASSES: usize = 56;
+const CLASSES: usize = 60;
 /// The heights of the neighbours, and two terms for curvature.
 const HEIGHTS: usize = NEIGHBOURS + 2;
 
@@ -68,7 +68,7 @@ impl Class {
         let expected = |k: usize| {
             let from_size =
                 if self.count > 0 && size > 0.0 { self.ratios[k] * size } else { (0.3 * size).max(recent[k]) };
-            0.35 * from_size + 0.45 * f64::from(errors[k]) + 0.2 * recent[k].min(4.0 * from_size)
+            0.6 * from_size + 0.35 * f64::from(errors[k]) + 0.15 * recent[k].min(4.0 * from_size)
         };
         Forecast { offset, size, heights, expected: [expected(0), expected(1)] }
     }
@@ -93,62 +93,40 @@ impl Class {
     fn learn(&mut self, stencil: &Stencil, forecast: &Forecast, point: Vec3, errors: [f64; 2], step: f64) {
         // Weighting by the error itself keeps creases and outliers from dominating.
         let floor = 0.3 * step + 1e-6 * forecast.size;
-        let weight = |k: usize| {
-            1.0 / (square(errors[k]) + 0.25 * tune(10) as f64 * square(forecast.expected[k]) + square(floor))
-        };
+        let weight = |k: usize| 1.0 / (square(errors[k]) + 0.25 * square(forecast.expected[k]) + square(floor));
         let surprise = point - stencil.origin - stencil.guess;
         self.along.add_vectors(&stencil.neighbours, surprise, weight(0));
         self.across.add(&forecast.heights, surprise.dot(stencil.normal), weight(1));
-        self.along.advance(16, 30.0 * tune(5) as f64, 1.0 - 0.02 * tune(11) as f64);
-        self.across.advance(16, 30.0 * tune(6) as f64, 1.0 - 0.02 * tune(11) as f64);
+        self.along.advance(16, 12.0, 0.985);
+        self.across.advance(16, 20.0, 0.985);
     }
 }
-
-/// Continues the last five points along a quartic. On a subdivision surface or a spline patch that
-/// is written with many digits, it is exact wherever the traversal follows one row of the patch.
-#[derive(Default)]
-struct Trail {
-    points: [Vec3; 5],
-    /// Whether it was far better than the stencil, for each of the latest points, the last lowest.
-    wins: u32,
-    error: f64,
-}
-
-impl Trail {
-    fn prediction(&self) -> Vec3 {
-        let [a, b, c, d, e] = self.points;
-        e + (a - d) * 5.0 + (c - b) * 10.0
-    }
-}
-
-const FOLLOWS_TRAIL: u32 = 0;
 
 pub struct Positions {
-    grid: Grid,
+    grids: [Grid; 3],
     values: Values,
     classes: Vec<Class>,
     memo: Memo<i64>,
     /// Recent errors: along the surface, across it, and off a locus.
     recent: [f64; 3],
-    trail: Trail,
 }
 
 impl Positions {
-    pub fn new(grid: Grid, effort: Effort, points: usize) -> Self {
+    pub fn new(grids: [Grid; 3], effort: Effort, points: usize) -> Self {
         let (values, memo) =
             (Values::new(effort, points), Memo::new(if effort == Effort::Quick { 0 } else { 4 * points }));
-        Self { grid, values, classes: vec![Class::default(); CLASSES], memo, recent: [0.0; 3], trail: Trail::default() }
+        Self { grids, values, classes: vec![Class::default(); CLASSES], memo, recent: [0.0; 3] }
     }
 
-    pub fn set_grid(&mut self, grid: Grid) {
-        if std::mem::replace(&mut self.grid, grid) != grid {
+    pub fn set_grids(&mut self, grids: [Grid; 3]) {
+        if std::mem::replace(&mut self.grids, grids) != grids {
             self.values.forget();
         }
     }
 
     /// Makes the coordinates of a point that was not coded here cheap to repeat.
     pub fn remember(&mut self, point: Vec3) {
-        (0..3).for_each(|axis| self.values.remember(axis, self.grid.index(point[axis])));
+        (0..3).for_each(|axis| self.values.remember(axis, self.grids[axis].index(point[axis])));
     }
 
     #[inline(always)]
@@ -184,7 +162,7 @@ impl Positions {
                         &forecast,
                         point,
                         errors,
-                        1.0 / self.grid.density(stencil.origin[0], forecast.size),
+                        1.0 / self.grids[0].density(stencil.origin[0], forecast.size),
                     );
                 }
             }
@@ -200,27 +178,33 @@ impl Positions {
         forecast: &mut Forecast,
         truth: Vec3,
     ) -> (Vec3, [f64; 2]) {
-        let (grid, model, [first, second, last]) = (&self.grid, &mut self.values.model, stencil.normal.axes_by_size());
-        let mut code = |class: u32, predicted: f64, expected: f64, truth: f64| {
-            let (index, scale) = (grid.index(predicted), Scale::of(expected * grid.density(predicted, expected)));
-            let error = if C::ENCODING { grid.index(truth).wrapping_sub(index) } else { 0 };
-            let value = grid.value(index.wrapping_add(model.quick_residual(coder, class, scale, error)));
-            (value, (value - predicted).abs().min(1e30))
-        };
-        let mut point = stencil.origin + forecast.offset;
-        let (a, b) = (
-            code(0, point[first], forecast.expected[0], truth[first]),
-            code(0, point[second], forecast.expected[0], truth[second]),
-        );
+        let ([first, second, last], mut point) = (stencil.normal.axes_by_size(), stencil.origin + forecast.offset);
+        let a = self.code_coordinate_quickly(coder, (0, first), point, forecast.expected[0], truth);
+        let b = self.code_coordinate_quickly(coder, (0, second), point, forecast.expected[0], truth);
         (point[first], point[second]) = (a.0, b.0);
-        let predicted = if stencil.normal[last] == 0.0 {
-            point[last]
-        } else {
-            self.classes[stencil.class].lift_onto_surface(stencil, forecast, point, last)
-        };
-        let c = code(1, predicted, forecast.expected[1], truth[last]);
+        if stencil.normal[last] != 0.0 {
+            point[last] = self.classes[stencil.class].lift_onto_surface(stencil, forecast, point, last);
+        }
+        let c = self.code_coordinate_quickly(coder, (1, last), point, forecast.expected[1], truth);
         point[last] = c.0;
         (point, [0.5 * (a.1 + b.1), c.1])
+    }
+
+    /// Returns the coordinate and the size of its error.
+    #[inline(always)]
+    fn code_coordinate_quickly<C: Coder>(
+        &mut self,
+        coder: &mut C,
+        (class, axis): (u32, usize),
+        predicted: Vec3,
+        expected: f64,
+        truth: Vec3,
+    ) -> (f64, f64) {
+        let (grid, predicted, truth) = (&self.grids[axis], predicted[axis], truth[axis]);
+        let (index, scale) = (grid.index(predicted), Scale::of(expected * grid.density(predicted, expected)));
+        let error = if C::ENCODING { grid.index(truth).wrapping_sub(index) } else { 0 };
+        let value = grid.value(index.wrapping_add(self.values.model.quick_residual(coder, class, scale, error)));
+        (value, (value - predicted).abs().min(1e30))
     }
 
     fn code_thoroughly(
@@ -231,27 +215,18 @@ impl Positions {
         locus: Option<&Locus>,
         truth: Vec3,
     ) -> (Vec3, [f64; 2]) {
-        let (grid, normal, expected) = (self.grid, stencil.normal, forecast.expected);
+        let (normal, expected) = (stencil.normal, forecast.expected);
         let (axes, free) = locus.map_or((normal.axes_by_size(), 3), |locus| (locus.axes(), locus.dimension()));
         let predicted =
             locus.map_or(stencil.origin + forecast.offset, |locus| locus.project(stencil.origin + forecast.offset));
-        let on_trail = self.trail.prediction();
-        let trail_wins = |point: Vec3| 1e8 * (point - on_trail).length_squared() < (point - predicted).length_squared();
-        let (wins, error) = (self.trail.wins, self.trail.error);
-        let contexts = [wins & 63, context([wins & 1, (wins >> 1).trailing_ones().min(31), stencil.class as u32])];
-        let follows_trail =
-            wins.count_ones() > 3 && self.values.model.bit(coder, FOLLOWS_TRAIL, contexts, trail_wins(truth));
-
         let (mut point, mut last_error, mut errors, mut indices) = (predicted, 0.0, [0.0; 2], [0; 3]);
         for (step, axis) in axes.into_iter().enumerate() {
+            let grid = self.grids[axis];
             let is_across = step == 2 && free == 3 && normal[axis] != 0.0;
             let mut estimates =
                 [expected[0], f64::from(stencil.errors[0]), if step == 0 { forecast.size } else { last_error }];
             let mut kind = u32::from(is_across);
-            if follows_trail {
-                (point[axis], estimates, kind) =
-                    (on_trail[axis], [if on_trail[axis] == 0.0 { 0.0 } else { error }; 3], 2);
-            } else if is_across {
+            if is_across {
                 let roughness = forecast.heights[..NEIGHBOURS].iter().fold(0.0, |sum, height| sum + height.abs())
                     / NEIGHBOURS as f64;
                 estimates = [expected[1], roughness, point.distance(predicted)];
@@ -284,18 +259,6 @@ impl Positions {
             }
         }
 
-        let (trail, won) = (&mut self.trail, trail_wins(point));
-        if won {
-            let miss = 0.5 * point.distance(on_trail);
-            trail.error = if trail.wins == 0 {
-                miss
-            } else {
-                0.8 * trail.error + 0.2 * miss.min(8.0 * trail.error + 1e-16 * forecast.size)
-            };
-            errors[0] = 0.5 * point.distance(predicted).min(1e30);
-        }
-        let [a, b, c, d, _] = trail.points;
-        (trail.points, trail.wins) = ([point, a, b, c, d], trail.wins << 1 | u32::from(won));
         (point, errors)
     }
 
@@ -308,13 +271,13 @@ impl Positions {
         (known, indices): (&[usize], [i64; 3]),
         truth: i64,
     ) -> i64 {
-        let (grid, axis, Stencil { origin, guess, neighbours, .. }) = (self.grid, hint.lane, stencil);
+        let (grid, axis, Stencil { origin, guess, neighbours, .. }) = (self.grids[hint.lane], hint.lane, stencil);
         let at = |offset: Vec3| grid.index(origin[axis] + offset[axis]);
         let (from, before) = (at(Vec3::ZERO), at(neighbours[0]));
         let so_far = |value: &dyn Fn(usize) -> i64| {
             known.iter().fold(axis as i64, |key, &k| (key << 2 ^ k as i64).rotate_left(29) ^ value(k).wrapping_abs())
         };
-        let travelled = so_far(&|k| indices[k].wrapping_sub(grid.index(origin[k])));
+        let travelled = so_far(&|k| indices[k].wrapping_sub(self.grids[k].index(origin[k])));
         // The coordinates so far; the same coordinate of the last two corners; and the last steps.
         let keys = [
             Memo::<i64>::key([0, so_far(&|k| indices[k])]),
@@ -337,9 +300,6 @@ impl Positions {
         self.memo.set(keys[0], index.wrapping_abs());
         self.memo.set(keys[1], index);
         self.memo.set(keys[2], index.wrapping_sub(from).wrapping_mul(heading));
-        if tune(4) == 1.0 {
-            self.values.remember(axis, index.wrapping_neg());
-        }
         index
     }
 }

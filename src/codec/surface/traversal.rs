@@ -5,47 +5,18 @@
 //! border predict which, as in Lee, Alliez and Desbrun's Angle-Analyzer. Polygons and non-manifold
 //! meshes need no special case.
 
+use super::face::{Border, Face};
 use super::frontier::{Spoke, Way};
 use super::guide::Guide;
 use super::lifts::{Lifts, Models};
-use super::positions::{NEIGHBOURS, Stencil};
+use super::positions::Stencil;
 use super::{Ask, Budget};
-use crate::codec::entropy::{Coder, Scale, context, tune};
-use crate::complex::{Address, Orbit};
+use crate::codec::entropy::{Coder, Scale, context};
+use crate::complex::Address;
 use crate::error::Result;
 use crate::geometry::{Vec3, square};
 use crate::group::Element;
 use crate::mesh::{CellKind, Cells};
-
-/// Angles are measured in these many steps to a full turn. One more stands for no angle.
-const TURN: u32 = 24;
-
-/// The next open edge at one end of a growing face, and the angle that it makes with the face's last edge.
-#[derive(Clone, Copy)]
-struct Border {
-    spoke: Option<Spoke>,
-    angle: u32,
-}
-
-/// The face being coded. Its corners run from the gate through `left` and back through `right`.
-#[derive(Default)]
-struct Face {
-    left: Vec<Address>,
-    right: Vec<Address>,
-    degree: usize,
-    gate: Option<Spoke>,
-    normal: Vec3,
-    /// The encoder's real points.
-    truth: Vec<u32>,
-}
-
-impl Face {
-    /// The known corners on the left and on the right of the gap.
-    #[inline(always)]
-    fn ends(&self) -> Option<[Address; 2]> {
-        Some([*self.left.last()?, *self.right.last().or(self.left.first())?])
-    }
-}
 
 pub struct Traversed<'a, const SYMMETRIC: bool> {
     pub lifts: Lifts<'a, SYMMETRIC>,
@@ -65,27 +36,9 @@ pub struct Traversal<'a, 'c, 'g, C, const SYMMETRIC: bool> {
     elements: Vec<Element>,
     /// How the latest corners were coded, two bits each.
     history: u32,
-    /// The last seed's kind and degree, and the last two first corners of seeds.
+    /// The last seed's kind and degree, and the latest first corners of seeds.
     last_seed: (CellKind, usize),
-    seed_positions: [Vec3; 2],
-}
-
-/// The angle from `from` to `to`, counter-clockwise about `normal`.
-#[inline(always)]
-fn angle(from: Vec3, to: Vec3, normal: Vec3) -> u32 {
-    // Steps of 15°, by the signed square of the cosine in 64ths.
-    const STEPS: [u8; 128] = {
-        const FIRSTS: [usize; 11] = [4, 16, 32, 48, 60, 64, 68, 80, 96, 112, 124];
-        let (mut steps, mut k) = ([0; 128], 1);
-        while k < 128 {
-            steps[k] = steps[k - 1] + (steps[k - 1] < 11 && FIRSTS[steps[k - 1] as usize] == k) as u8;
-            k += 1;
-        }
-        steps
-    };
-    let (dot, lengths) = (from.dot(to), from.length_squared() * to.length_squared());
-    let steps = u32::from(STEPS[usize::from((63.95 - 64.0 * dot * dot.abs() / lengths) as u8).min(127)]);
-    if from.cross(to).dot(normal) < 0.0 { TURN - 1 - steps } else { steps }
+    seed_positions: [Vec3; 5],
 }
 
 impl<'a, 'c, 'g, C: Coder, const SYMMETRIC: bool> Traversal<'a, 'c, 'g, C, SYMMETRIC> {
@@ -107,14 +60,14 @@ impl<'a, 'c, 'g, C: Coder, const SYMMETRIC: bool> Traversal<'a, 'c, 'g, C, SYMME
             elements,
             history: 0,
             last_seed: (CellKind::Face, 3),
-            seed_positions: [Vec3::ZERO; 2],
+            seed_positions: [Vec3::ZERO; 5],
         }
     }
 
     pub fn run(mut self) -> Result<Traversed<'a, SYMMETRIC>> {
-        let (mut face, mut sharp) = (Face::default(), None);
+        let mut face = Face::default();
         loop {
-            let pivot = sharp.take().or_else(|| self.lifts.frontier.next_pivot());
+            let pivot = self.lifts.frontier.next_pivot();
             let gate = pivot.and_then(|pivot| Some((pivot, self.lifts.frontier.spoke(pivot, Way::Out)?)));
             let kind = match gate {
                 Some((pivot, gate)) if self.code_face(&mut face, pivot, gate)? => CellKind::Face,
@@ -141,35 +94,8 @@ impl<'a, 'c, 'g, C: Coder, const SYMMETRIC: bool> Traversal<'a, 'c, 'g, C, SYMME
             }
             if kind == CellKind::Face && face.left.len() > 2 {
                 self.lifts.frontier.add_face(&face.left);
-                sharp = self.sharp_corner(&face);
             }
         }
-    }
-
-    /// A notch beside the new face. Filling it at once keeps the border from touching itself.
-    #[inline(always)]
-    fn sharp_corner(&self, face: &Face) -> Option<Address> {
-        let (corner, before) = (face.left[0], face.left[face.left.len() - 1]);
-        let spoke = self.lifts.frontier.spoke(corner, Way::Out).filter(|spoke| spoke.end != face.left[1])?;
-        let at = self.lifts.position(corner);
-        (angle(self.lifts.position(before) - at, self.lifts.position(spoke.end) - at, -face.normal)
-            < (6.0 * tune(7)) as u32)
-            .then_some(corner)
-    }
-
-    /// The tightest open edge at `point` that the face could go on along, having come from `from`.
-    #[inline(always)]
-    fn border(&self, point: Address, from: Address, way: Way, normal: Vec3) -> Border {
-        let (at, mut best) = (self.lifts.position(point), Border { spoke: None, angle: TURN });
-        let back = self.lifts.position(from) - at;
-        self.lifts.frontier.for_each_spoke(point, way, |spoke| {
-            let ahead = self.lifts.position(spoke.end) - at;
-            let angle = if way == Way::In { angle(ahead, back, normal) } else { angle(back, ahead, normal) };
-            if angle < best.angle && spoke.end != from {
-                best = Border { spoke: Some(spoke), angle };
-            }
-        });
-        best
     }
 
     /// Codes whether a face lies beyond `gate`, and if so, the face.
@@ -178,8 +104,10 @@ impl<'a, 'c, 'g, C: Coder, const SYMMETRIC: bool> Traversal<'a, 'c, 'g, C, SYMME
         let at = self.lifts.position(pivot);
         let (along, inward) = (self.lifts.position(gate.end) - at, self.lifts.position(gate.inner) - at);
         (face.gate, face.normal) = (Some(gate), along.cross(inward));
-        let borders =
-            [self.border(pivot, gate.end, Way::In, face.normal), self.border(gate.end, pivot, Way::Out, face.normal)];
+        let borders = [
+            Border::at(&self.lifts, pivot, gate.end, Way::In, face.normal),
+            Border::at(&self.lifts, gate.end, pivot, Way::Out, face.normal),
+        ];
         let hubs = [pivot, gate.end].map(|point| *self.lifts.frontier.hub(point));
         let valences = hubs.map(|hub| u32::from(hub.valence.min(8)));
         let edges = context(hubs.map(|hub| u32::from(hub.borders.min(2))));
@@ -255,9 +183,10 @@ impl<'a, 'c, 'g, C: Coder, const SYMMETRIC: bool> Traversal<'a, 'c, 'g, C, SYMME
         }
         (self.last_seed, face.gate, face.normal) = ((kind, face.degree), None, Vec3::ZERO);
         face.left.clear();
-        self.code_corners(face, [Border { spoke: None, angle: TURN }; 2])?;
+        self.code_corners(face, [Border::NONE; 2])?;
         if let Some(&first) = face.left.first() {
-            self.seed_positions = [self.lifts.position(first), self.seed_positions[0]];
+            self.seed_positions.rotate_right(1);
+            self.seed_positions[0] = self.lifts.position(first);
         }
         Ok(Some(kind))
     }
@@ -324,7 +253,7 @@ impl<'a, 'c, 'g, C: Coder, const SYMMETRIC: bool> Traversal<'a, 'c, 'g, C, SYMME
                 self.history = self.history << 2 | 1;
                 face.right.push(next);
                 if let Some([_, tail]) = ends.filter(|_| remaining > 1) {
-                    (borders[0].spoke, borders[1]) = (None, self.border(next, tail, Way::Out, face.normal));
+                    (borders[0].spoke, borders[1]) = (None, Border::at(&self.lifts, next, tail, Way::Out, face.normal));
                 }
                 continue;
             } else {
@@ -333,7 +262,7 @@ impl<'a, 'c, 'g, C: Coder, const SYMMETRIC: bool> Traversal<'a, 'c, 'g, C, SYMME
             };
             face.left.push(next);
             if let Some([tip, _]) = ends.filter(|_| remaining > 1) {
-                borders[0] = self.border(next, tip, Way::In, face.normal);
+                borders[0] = Border::at(&self.lifts, next, tip, Way::In, face.normal);
             }
         }
         Ok(())
@@ -348,7 +277,10 @@ impl<'a, 'c, 'g, C: Coder, const SYMMETRIC: bool> Traversal<'a, 'c, 'g, C, SYMME
         shape: u32,
         valences: [u32; 2],
     ) -> Result<Address> {
-        let (truth, stencil) = (self.truth(face, face.left.len()), self.stencil(face, &[left, right], valences));
+        let (truth, stencil) = (
+            self.truth(face, face.left.len()),
+            face.stencil(&self.lifts, &[left, right], valences, &self.seed_positions),
+        );
         let beside = face.ends();
         let (seed, angles) = (u32::from(face.gate.is_none()), [left.angle / 3, right.angle / 3]);
         let fixed = beside.map_or(0, |beside| context(beside.map(|point| self.lifts.stabilizer(point).0.min(1))));
@@ -422,63 +354,5 @@ impl<'a, 'c, 'g, C: Coder, const SYMMETRIC: bool> Traversal<'a, 'c, 'g, C, SYMME
             context([seed, face.left.len().min(2) as u32]),
             truth,
         )
-    }
-
-    #[inline(always)]
-    fn stencil(&self, face: &Face, &[left, right]: &[Border; 2], valences: [u32; 2]) -> Stencil {
-        let (count, lifts) = (face.left.len(), &self.lifts);
-        let Some(&tip) = face.left.last() else {
-            let [origin, before] = self.seed_positions;
-            let mut neighbours = [Vec3::ZERO; NEIGHBOURS];
-            neighbours[0] = before - origin;
-            let errors = lifts
-                .positions
-                .len()
-                .checked_sub(1)
-                .map_or([0.0; 2], |last| lifts.errors(Address::lift(Orbit(last as u32))));
-            return Stencil { origin, guess: Vec3::ZERO, neighbours, normal: Vec3::ZERO, class: 0, errors };
-        };
-        let (origin, tail) = (lifts.position(tip), face.right.last().copied().unwrap_or(face.left[0]));
-        let offset = |point: Option<Address>| point.map_or(Vec3::ZERO, |point| lifts.position(point) - origin);
-        let back = |steps: usize| offset(count.checked_sub(steps + 1).map(|corner| face.left[corner]));
-        let inner = face.gate.filter(|_| count == 2).map(|gate| gate.inner);
-        let (before, behind) = (back(1), if count == 2 { offset(inner) } else { back(2) });
-        let neighbours = [
-            before,
-            behind,
-            if tail == face.left[count.saturating_sub(2)] { Vec3::ZERO } else { offset(Some(tail)) },
-            offset(left.spoke.map(|spoke| spoke.end)),
-            offset(left.spoke.map(|spoke| spoke.inner)),
-            offset(right.spoke.map(|spoke| spoke.end)),
-            offset(right.spoke.map(|spoke| spoke.inner)),
-        ];
-        let is_last = face.degree == count + face.right.len() + 1;
-        let opening = (left.angle.saturating_sub(5) / 2).min(4) as usize;
-        let (class, guess, normal) = match (face.gate, face.degree) {
-            (None, _) if count < 3 => (count, Vec3::ZERO, Vec3::ZERO),
-            (Some(gate), 3) if gate.degree == 3 => (
-                16 + 5 * (valences[0].clamp(2, 5) as usize - 2) + opening + 20 * usize::from(valences[1] > 2),
-                before - behind,
-                face.normal,
-            ),
-            (Some(_), 3) => (3, before * 0.5 - behind, face.normal),
-            (_, 4) if is_last && count == 3 => {
-                (4 + usize::from(face.gate.is_none()), behind - before, behind.cross(before))
-            }
-            (_, 4) if is_last => (6, neighbours[2] - before, neighbours[2].cross(before)),
-            (Some(gate), degree) if count == 2 => {
-                (7 + usize::from(degree > 4) + 2 * usize::from(gate.degree != 4), -behind, face.normal)
-            }
-            _ => {
-                // Go on round a polygon by the same turn as the last: the mirror image of the corner two back.
-                let guess = before
-                    .unit()
-                    .map_or(Vec3::ZERO, |edge| (behind - before) - edge * (2.0 * (behind - before).dot(edge)));
-                (11 + usize::from(is_last), guess, behind.cross(before))
-            }
-        };
-        let errors = [lifts.errors(tip), lifts.errors(face.left[count.saturating_sub(2)])];
-        let errors = [0, 1].map(|k| 0.5 * (errors[0][k] + errors[1][k]));
-        Stencil { origin, guess, neighbours, normal: normal.unit().unwrap_or_default(), class, errors }
     }
 }

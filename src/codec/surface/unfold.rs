@@ -13,7 +13,7 @@ use crate::complex::{Address, Fibers, Orbit, Stabilizer, cell_stabilizer};
 use crate::error::{Error, Result};
 use crate::geometry::{Isometry, Vec3};
 use crate::group::Element;
-use crate::mesh::{CellKind, Cells};
+use crate::mesh::{CellKind, Cells, gather};
 use crate::symmetry::Piece;
 
 /// The lifts of a piece: a complex of groups, with coordinates on the lifts.
@@ -32,7 +32,15 @@ pub struct Patch<'a> {
 pub struct Real<'a> {
     pub piece: &'a Piece,
     pub lifts: Vec<u32>,
-    pub visited: Vec<u32>,
+    pub addresses: Vec<Address>,
+}
+
+impl Real<'_> {
+    #[inline]
+    fn polygon(&self, lift: usize, g: Element) -> u32 {
+        let orbits = &self.piece.polygon_orbits;
+        orbits.items[orbits.fibers.member(g, self.addresses[lift]) as usize]
+    }
 }
 
 impl Patch<'_> {
@@ -91,7 +99,7 @@ impl Placed<'_> {
         let Some(RealCopy { real, copy, cells, points: real_points }) = self.truth else { return false };
         points.clear();
         points.extend(self.patch.image(lift, g).map(|point| real_points[point as usize]));
-        let own = real.piece.instances[copy].cells.get(real.piece.polygon_orbits.act(g, real.visited[lift]) as usize);
+        let own = real.piece.instances[copy].cells.get(real.polygon(lift, g) as usize);
         members(cells, own, self.patch.cells.kinds[lift], points, found)
     }
 
@@ -101,6 +109,13 @@ impl Placed<'_> {
             let (mut real_cells, mut irregular, mut points, mut found) =
                 (Vec::new(), [false; 2], Vec::new(), Vec::new());
             let reverses = self.reverses(g);
+            if let Some(RealCopy { real, .. }) =
+                self.truth.filter(|truth| truth.copy == 0 && truth.real.piece.is_regular)
+            {
+                let cells = &real.piece.instances[0].cells;
+                let polygons: Vec<u32> = self.lifts_under(g).map(|lift| real.polygon(lift, g)).collect();
+                return (gather(&cells.items, &gather(&cells.starts, &polygons)), irregular);
+            }
             for lift in self.lifts_under(g) {
                 let expected = reverses && self.patch.cells.kinds[lift] == CellKind::Face;
                 irregular[0] |= self.real_members(lift, g, &mut points, &mut found) != expected && points.len() > 1;
@@ -340,7 +355,7 @@ impl<C: Coder> Block<'_, '_, C> {
                 0 => fibers.orbits().for_each(|orbit| points.extend(ideal(orbit))),
                 _ => points.extend(prototype.iter().map(|&point| motion.apply(point))),
             }
-            let print = |point: Vec3| point.map(|x| precision.grid.print(x));
+            let print = |point: Vec3| precision.print(point);
             let is_wrong = |point: usize| !precision.accepts(print(points[point]), target(point));
             let any_wrong = C::ENCODING && (at..points.len()).into_par_iter().with_min_len(1 << 14).any(is_wrong);
             if !self.models.topology.bit(self.coder, Ask::HasCorrections as u32, [copy.min(1) as u32], any_wrong) {

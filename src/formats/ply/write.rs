@@ -129,13 +129,17 @@ fn push_row(mesh: &Mesh, element: &Element, row: usize, mut push: impl FnMut(f64
 /// PLY has normals only on vertices, and edges instead of polylines.
 fn in_ply_terms(mesh: &Mesh) -> Cow<'_, Mesh> {
     let mut mesh = Cow::Borrowed(mesh);
+    if mesh.format.extension() == "stl" {
+        // Facet normals would split every vertex, to say what the winding says.
+        mesh.to_mut().normals = None;
+    }
     if let Some(Attribute { values, corners: Some(corners), .. }) = &mesh.normals {
         // A vertex keeps its number for its first normal, and is repeated for the others.
         let (mut origins, mut normal_of): (Vec<u32>, Vec<_>) =
             (0..mesh.positions.len() as u32).map(|v| (v, None)).unzip();
         let (mut repeats, count) = (Interner::default(), origins.len() as u32);
         let split = |(&vertex, &index): (&u32, &u32)| {
-            let normal = values.get(index as usize).copied().unwrap_or_default();
+            let Some(&normal) = values.get(index as usize) else { return vertex };
             if normal_of[vertex as usize].get_or_insert(normal).key() == normal.key() {
                 return vertex;
             }

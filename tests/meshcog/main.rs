@@ -1,0 +1,18 @@
+//! The integration tests, filed by topic and built as one program.
+
+#[cfg(feature = "cli")]
+mod command_line;
+mod conversion;
+mod damage;
+mod detection;
+mod library;
+mod obj;
+mod paper;
+mod pieces;
+mod ply;
+mod properties;
+mod round_trip;
+#[cfg(feature = "cli")]
+mod safe_output;
+mod stored;
+mod support;
