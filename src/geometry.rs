@@ -1,7 +1,7 @@
 //! Vectors, matrices and isometries of 3-space.
 //!
 //! The decoder's results depend on the exact order of these operations, so they are spelled out
-//! here, where no dependency's update can change them.
+//! here, trigonometry too, where no dependency's update can change them.
 
 use std::ops::{Add, AddAssign, Index, IndexMut, Mul, Neg, Sub};
 
@@ -9,6 +9,28 @@ use std::ops::{Add, AddAssign, Index, IndexMut, Mul, Neg, Sub};
 #[inline]
 pub fn square(x: f64) -> f64 {
     x * x
+}
+
+/// The sine and cosine of an angle of at most a quarter turn, by their series.
+pub fn sin_cos(angle: f64) -> (f64, f64) {
+    let series = |first: u32| {
+        (0..12).rev().map(|k| first + 2 * k).fold(1.0, |rest, n| 1.0 - rest * square(angle) / f64::from(n * (n + 1)))
+    };
+    (angle * series(2), series(1))
+}
+
+/// The angle, from 0 to π and to about eight digits, of a vector whose `y` is not negative. The zero vector has NaN.
+#[inline]
+pub fn polar_angle(x: f64, y: f64) -> f64 {
+    use std::f64::consts::{FRAC_PI_2, PI};
+    const SERIES: [f64; 9] =
+        [1.0 / 17.0, 1.0 / 15.0, 1.0 / 13.0, 1.0 / 11.0, 1.0 / 9.0, 1.0 / 7.0, 0.2, 1.0 / 3.0, 1.0];
+    let (is_steep, length) = (y > x.abs(), (x * x + y * y).sqrt());
+    // The tangent of half the angle to the nearer axis.
+    let tangent = if is_steep { x.abs() / (length + y) } else { y / (length + x.abs()) };
+    let small = 2.0 * tangent * SERIES.iter().fold(0.0, |rest, term| term - rest * square(tangent));
+    let acute = if is_steep { FRAC_PI_2 - small } else { small };
+    if x < 0.0 { PI - acute } else { acute }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -351,6 +373,15 @@ mod tests {
             assert!(q.iter().zip(back).all(|(a, b)| (a - b).abs() < 1e-14), "{q:?} became {back:?}");
         }
         assert_eq!(Mat3::from_quaternion([1.0, 0.0, 0.0, 1.0]) * Vec3([1.0, 2.0, 3.0]), Vec3([-2.0, 1.0, 3.0]));
+    }
+
+    #[test]
+    fn the_series_agree_with_the_standard_functions() {
+        for angle in (0..=1000).map(|k| f64::from(k) * std::f64::consts::FRAC_PI_2 / 1000.0) {
+            let (sin, cos) = sin_cos(angle);
+            assert!((sin - angle.sin()).abs() < 5e-16 && (cos - angle.cos()).abs() < 5e-16);
+            assert!((polar_angle(3.0 * (2.0 * angle).cos(), 3.0 * (2.0 * angle).sin()) - 2.0 * angle).abs() < 1e-8);
+        }
     }
 
     #[test]

@@ -1,5 +1,7 @@
 //! `pack`: find pieces, encode them, and prove the result by decoding it.
 
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
 use rayon::prelude::*;
 
 use super::quotient::regular_action;
@@ -62,27 +64,44 @@ pub fn pack(mesh: &Mesh, options: &Options) -> Result<Packed> {
     let mesh = &*mesh.subdivided(subdivisions, &options.limits)?;
     let welded = Welded::new(mesh);
     let job = Job::new(mesh, &welded, subdivisions, options);
-    let alternatives = welded.shape.cells.len() <= MOST_CELLS_FOR_ALTERNATIVES;
-    let plans =
-        if options.ignore_symmetry { Vec::new() } else { plans(&welded.shape, job.prices(), alternatives, options)? };
-
-    let encoded: Vec<_> = plans.into_par_iter().map(|plan| unless_cancelled(job.encode(&plan, usize::MAX))).collect();
-    let best = encoded
-        .into_iter()
-        .collect::<Result<Vec<_>>>()?
-        .into_iter()
-        .flatten()
-        .flatten()
-        .min_by_key(|encoded| encoded.bytes.len());
-    // The plain encoding gives up as soon as it is larger, which is early where symmetry pays.
-    let to_beat = best.as_ref().map_or(usize::MAX, |best| best.bytes.len() - 1);
+    let (unbounded, to_beat) = (AtomicUsize::new(usize::MAX), AtomicUsize::new(usize::MAX));
+    let search = || {
+        let alternatives = welded.shape.cells.len() <= MOST_CELLS_FOR_ALTERNATIVES;
+        let plans = if options.ignore_symmetry {
+            Vec::new()
+        } else {
+            plans(&welded.shape, job.prices(), alternatives, options)?
+        };
+        let encoded = plans.into_par_iter().map(|plan| unless_cancelled(job.encode(&plan, &unbounded)));
+        let best = encoded
+            .collect::<Result<Vec<_>>>()?
+            .into_iter()
+            .flatten()
+            .flatten()
+            .min_by_key(|encoded| encoded.bytes.len());
+        best.iter().for_each(|best| to_beat.store(best.bytes.len() - 1, Relaxed));
+        Ok::<_, Error>(best)
+    };
     let check = |encoded| check(mesh, &welded, encoded, options);
-    let plain = |most| job.encode(&Plan::default(), most);
-    let (symmetric, smaller) = rayon::join(|| best.map(|best| unless_cancelled(check(best))), || plain(to_beat));
-    match (smaller?, symmetric.transpose()?.flatten()) {
-        (Some(plain), _) => check(plain),
-        (None, Some(symmetric)) => Ok(symmetric),
-        (None, None) => check(plain(usize::MAX)?.ok_or_else(|| Error::mismatch("the mesh could not be encoded"))?),
+    let checked = |best: Option<Encoded>| best.map_or(Ok(None), |best| unless_cancelled(check(best)));
+    // The plain encoding gives up once it is larger, which is early where symmetry pays. It runs beside
+    // the search only where that leaves a thread idle.
+    let plain = || job.encode(&Plan::default(), &to_beat);
+    let (symmetric, plain) = if job.is_large() {
+        let best = search()?;
+        rayon::join(|| checked(best), plain)
+    } else {
+        rayon::join(|| search().and_then(checked), plain)
+    };
+    match (symmetric?, plain?) {
+        (Some(symmetric), plain) if plain.as_ref().is_none_or(|plain| plain.bytes.len() >= symmetric.bytes.len()) => {
+            Ok(symmetric)
+        }
+        (_, Some(plain)) => check(plain),
+        _ => check(
+            job.encode(&Plan::default(), &unbounded)?
+                .ok_or_else(|| Error::mismatch("the mesh could not be encoded"))?,
+        ),
     }
 }
 

@@ -18,7 +18,7 @@ pub fn picture(mesh: &Mesh, options: &Options) -> Result<Vec<u8>> {
     let bare = Mesh { positions: mesh.positions.clone(), cells: mesh.cells.clone(), ..Mesh::default() };
     let welded = Welded::new(&bare);
     let job = Job::new(&bare, &welded, 0, options);
-    let encoded = job.encode(&all_that_repeats(&job, &welded, options)?, usize::MAX)?;
+    let encoded = job.encode(&all_that_repeats(&job, &welded, options)?, &usize::MAX.into())?;
     picture_of_cog(&encoded.ok_or_else(|| Error::mismatch("the mesh could not be encoded"))?.bytes, options)
 }
 

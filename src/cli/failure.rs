@@ -58,7 +58,9 @@ impl fmt::Display for Failure {
             Self::Library(error) if error.io_kind() == Some(IoKind::AlreadyExists) => {
                 write!(f, "{error}; --force replaces it")
             }
-            Self::Library(error) if error.kind() == ErrorKind::Limit => {
+            Self::Library(error)
+                if error.kind() == ErrorKind::Limit && error.to_string().contains("over the limit") =>
+            {
                 write!(f, "{error}; see the --max-* options in --help")
             }
             Self::Library(error) => error.fmt(f),

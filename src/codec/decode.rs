@@ -84,7 +84,7 @@ fn decode_surface(streams: &[Stream<&[u8]>], with_poses: bool, options: &Options
             code_block(
                 decoder,
                 description.setting(k, effort, limits),
-                Budget::new(description.blocks[k], &watch),
+                Budget::new(description.blocks[k], limits, &watch),
                 None,
             )
         })

@@ -37,14 +37,14 @@ pub struct Encoded {
 struct Writer<'a> {
     streams: Mutex<Vec<Stream<Vec<u8>>>>,
     spent: AtomicUsize,
-    most: usize,
+    most: &'a AtomicUsize,
     effort: Effort,
     options: &'a Options,
 }
 
 impl Writer<'_> {
     fn spend(&self, bytes: usize) -> Result<()> {
-        if self.spent.fetch_add(bytes, Relaxed) + bytes > self.most {
+        if self.spent.fetch_add(bytes, Relaxed) + bytes > self.most.load(Relaxed) {
             Err(Error::new(ErrorKind::Limit, "another plan is smaller"))
         } else {
             Ok(())
@@ -132,6 +132,11 @@ impl<'a> Job<'a> {
         Self { original: Original { mesh, welded, keeps_sequence }, description, effort, options }
     }
 
+    /// Whether the mesh is large enough to keep every thread busy with one task.
+    pub fn is_large(&self) -> bool {
+        self.effort == Effort::Quick
+    }
+
     pub fn prices(&self) -> Prices {
         let (Original { mesh, welded, keeps_sequence }, precision) = (self.original, self.description.precision());
         let step = precision.step(welded.shape.bounding_box().magnitude());
@@ -140,8 +145,9 @@ impl<'a> Job<'a> {
         Prices { step, max_error: self.description.bounds.max_error, attributes, thrift: 1.0 }
     }
 
-    /// Encodes the mesh as the pieces of `plan`. Gives nothing if that takes more than `most` bytes.
-    pub fn encode(&self, plan: &Plan, most: usize) -> Result<Option<Encoded>> {
+    /// Encodes the mesh as the pieces of `plan`. Gives nothing if that takes more than `most` bytes,
+    /// which another thread may lower meanwhile.
+    pub fn encode(&self, plan: &Plan, most: &AtomicUsize) -> Result<Option<Encoded>> {
         let writer = Writer {
             streams: Mutex::default(),
             spent: AtomicUsize::new(0),
@@ -155,7 +161,7 @@ impl<'a> Job<'a> {
         };
         let mut streams = writer.streams.into_inner().unwrap_or_else(std::sync::PoisonError::into_inner);
         streams.sort_by_key(|stream| stream.kind);
-        Ok(Some(Encoded { bytes: assemble(&streams), map }).filter(|encoded| encoded.bytes.len() <= most))
+        Ok(Some(Encoded { bytes: assemble(&streams), map }).filter(|encoded| encoded.bytes.len() <= most.load(Relaxed)))
     }
 
     fn write(&self, plan: &Plan, writer: &Writer) -> Result<Correspondence> {
@@ -170,7 +176,7 @@ impl<'a> Job<'a> {
                 if k == 0 { self.options.report(Stage::Encoding, 0.75 * fraction) } else { Ok(()) }
             };
             writer.spend(0)?;
-            let (mut encoder, budget) = (Encoder::default(), Budget::new(description.blocks[k], &watch));
+            let (mut encoder, budget) = (Encoder::default(), Budget::new(description.blocks[k], limits, &watch));
             let surface =
                 code_block(&mut encoder, description.setting(k, self.effort, limits), budget, Some((&source, block)))?;
             watch(1.0, encoder.position())?;

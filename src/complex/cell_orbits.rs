@@ -118,23 +118,27 @@ impl<'a> CellIndex<'a> {
     }
 }
 
-/// The elements that take a cell to itself, in either winding. Its corners are addresses in `vertices`.
-pub fn cell_stabilizer(vertices: &Fibers, kind: CellKind, corners: &[Address]) -> Option<Subgroup> {
+/// The elements that take a cell to itself, in either winding, unless only the identity does; and how
+/// many elements were tried. The cell's corners are distinct addresses in `vertices`.
+pub fn cell_stabilizer(vertices: &Fibers, kind: CellKind, corners: &[Address]) -> (Option<Subgroup>, usize) {
     let group = &vertices.group;
-    let anchor = *corners.iter().min_by_key(|corner| vertices.cosets(corner.orbit).subgroup.order())?;
+    let Some(&anchor) = corners.iter().min_by_key(|corner| vertices.cosets(corner.orbit).subgroup.order()) else {
+        return (None, 0);
+    };
     let fixing = vertices.cosets(anchor.orbit).subgroup.elements();
     let targets = corners.iter().filter(|corner| corner.orbit == anchor.orbit);
     if fixing.len() == 1 && targets.clone().nth(1).is_none() {
-        return None;
+        return (None, 0);
     }
     let back = group.inv(anchor.element);
     let candidates =
         targets.flat_map(|target| fixing.iter().map(move |&s| group.prod(group.prod(target.element, s), back)));
-    let mut image = Vec::new();
+    let (mut image, mut tests) = (Vec::new(), 0);
     let keeps = |g: Element| {
+        tests += 1;
         image.clear();
         image.extend(corners.iter().map(|&corner| vertices.act(g, corner)));
         Alignment::between(kind, &image, corners).is_some()
     };
-    Some(Subgroup::closure(group, candidates, keeps).0).filter(|subgroup| subgroup.order() > 1)
+    (Some(Subgroup::closure(group, candidates, keeps).0).filter(|subgroup| subgroup.order() > 1), tests)
 }

@@ -118,6 +118,20 @@ impl Fibers {
         self.cosets_of(self.stabilizer(orbit))
     }
 
+    /// The address of a member.
+    #[inline(always)]
+    pub fn address(&self, member: u32) -> Address {
+        let order = self.group.order() as u32;
+        if self.member_count() == self.orbit_count() * order as usize {
+            return Address { orbit: Orbit(member / order), element: Element(member % order) };
+        }
+        // No orbit is larger than the group, which rules out the earlier ones.
+        let first = (member / order) as usize;
+        let last = self.orbit_count().min(first + 1 + self.orbit_count() * order as usize - self.member_count());
+        let orbit = Orbit((first + self.starts[first + 1..=last].partition_point(|&start| start <= member)) as u32);
+        Address { orbit, element: self.cosets(orbit).representatives[(member - self.starts[orbit.index()]) as usize] }
+    }
+
     /// The address of `g · address`, with the first element of its coset.
     #[inline(always)]
     pub fn act(&self, g: Element, address: Address) -> Address {

@@ -10,8 +10,6 @@ mod text;
 
 use std::io::Write;
 
-use rayon::prelude::*;
-
 use crate::error::{Error, Result};
 use crate::mesh::{Format, Mesh};
 use crate::options::{Options, Stage};
@@ -64,20 +62,29 @@ fn write_rows(
     print: impl Fn(usize, &mut Vec<u8>) + Sync,
 ) -> Result<()> {
     const RUN: usize = 8192;
-    let mut buffers = vec![Vec::new(); rows.len().div_ceil(RUN).min(4 * rayon::current_num_threads())];
-    for first in rows.clone().step_by((RUN * buffers.len()).max(1)) {
-        let fill = |(run, buffer): (usize, &mut Vec<u8>)| {
-            // Growing a buffer of one's own avoids sharing a cache line with its neighbours in the list.
-            let mut own = std::mem::take(buffer);
-            own.clear();
-            (first + run * RUN..rows.end.min(first + (run + 1) * RUN)).for_each(|row| print(row, &mut own));
-            *buffer = own;
-        };
-        match &mut buffers[..] {
-            [only] => fill((0, only)),
-            several => several.par_iter_mut().enumerate().for_each(fill),
-        }
-        buffers.iter().try_for_each(|buffer| out.write_all(buffer))?;
+    let fill = |first: usize, buffer: &mut Vec<u8>| {
+        // Growing a buffer of one's own avoids sharing a cache line with its neighbours in the list.
+        let mut own = std::mem::take(buffer);
+        own.clear();
+        (first..rows.end.min(first + RUN)).for_each(|row| print(row, &mut own));
+        *buffer = own;
+    };
+    let runs = rows.len().div_ceil(RUN).min(2 * rayon::current_num_threads());
+    let (mut ready, mut next) = (vec![Vec::new(); runs], vec![Vec::new(); runs]);
+    if let [only] = &mut ready[..] {
+        fill(rows.start, only);
+        return Ok(out.write_all(only)?);
+    }
+    // Each round prints one batch while this thread writes the last.
+    for first in (rows.start..rows.end + RUN * runs).step_by((RUN * runs).max(1)) {
+        rayon::in_place_scope(|scope| {
+            for (run, buffer) in next.iter_mut().enumerate() {
+                let fill = &fill;
+                scope.spawn(move |_| fill(first + run * RUN, buffer));
+            }
+            ready.iter().try_for_each(|buffer| out.write_all(buffer))
+        })?;
+        std::mem::swap(&mut ready, &mut next);
     }
     Ok(())
 }

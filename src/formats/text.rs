@@ -36,6 +36,14 @@ pub fn without_mark(mut text: &[u8]) -> &[u8] {
     text
 }
 
+/// A line with each no-break space, which text gets from a web page, made a plain one.
+pub fn with_plain_spaces(line: &[u8]) -> Option<Vec<u8>> {
+    str::from_utf8(line)
+        .ok()
+        .filter(|line| line.contains('\u{A0}'))
+        .map(|line| line.replace('\u{A0}', " ").into_bytes())
+}
+
 /// Drops the white space, zero padding and DOS end-of-file marks at the end of a file.
 pub fn without_padding(text: &[u8]) -> &[u8] {
     &text[..text.iter().rposition(|&byte| byte > b' ').map_or(0, |last| last + 1)]

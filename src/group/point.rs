@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::OnceLock;
 
 use super::{Group, enumerate};
-use crate::geometry::{Isometry, Mat3, Vec3};
+use crate::geometry::{Isometry, Mat3, Vec3, sin_cos};
 
 /// The seven axial families and the seven polyhedral groups, by their Schoenflies symbols.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -54,7 +54,8 @@ const ENTRIES: [f64; 5] = [0.0, (GOLDEN - 1.0) / 2.0, 0.5, GOLDEN / 2.0, 1.0];
 fn turn(k: u32, n: u32) -> Mat3 {
     let (quadrant, rest) = (4 * k / n, 4 * k % n);
     let angle = f64::from(rest.min(n - rest)) / f64::from(n) * std::f64::consts::FRAC_PI_2;
-    let (sin, cos) = (if 2 * rest == n { libm::cos(angle) } else { libm::sin(angle) }, libm::cos(angle));
+    let (sin, cos) = sin_cos(angle);
+    let sin = if 2 * rest == n { cos } else { sin };
     let (sin, cos) = if 2 * rest > n { (cos, sin) } else { (sin, cos) };
     let (sin, cos) = [(sin, cos), (cos, -sin), (-sin, -cos), (-cos, sin)][quadrant as usize % 4];
     Mat3([Vec3([cos, -sin, 0.0]), Vec3([sin, cos, 0.0]), Vec3::unit_axis(2)])

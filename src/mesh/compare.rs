@@ -7,7 +7,7 @@ use super::{
     invert, weld,
 };
 use crate::error::{Error, Result, quoted};
-use crate::geometry::Vec3;
+use crate::geometry::{Vec3, sin_cos};
 
 /// How far an unpacked mesh may be from its original. Zero means exact.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -84,7 +84,7 @@ impl Bounds {
 
     /// The distance between two unit vectors that are the normal error apart.
     pub(crate) fn normal_chord(&self) -> f64 {
-        2.0 * libm::sin(self.normal_error.min(180.0).to_radians() / 2.0)
+        2.0 * sin_cos(self.normal_error.min(180.0) * (std::f64::consts::PI / 360.0)).0
     }
 
     pub(crate) fn admits_normal(original: Vec3, copy: Vec3, scalar: Scalar, chord: f64) -> bool {

@@ -1,5 +1,7 @@
 //! The bare geometry of a mesh, with coincident vertices welded into *points*.
 
+use rayon::prelude::*;
+
 use super::Mesh;
 use super::cells::{CellKind, Cells};
 use super::lists::{Lists, NONE, Partition, scramble};
@@ -26,7 +28,7 @@ pub fn weld(vectors: &[Vec3]) -> (Vec<Vec3>, Vec<u32>) {
     let mut slots = vec![0u32; mask + 1];
     let mut distinct: Vec<Vec3> = Vec::with_capacity(vectors.len());
     let hash = |vector: &Vec3| vector.key().iter().fold(0, |hash, &bits| scramble(hash ^ bits)) as u32;
-    let mut numbers: Vec<u32> = vectors.iter().map(hash).collect();
+    let mut numbers: Vec<u32> = vectors.par_iter().with_min_len(1 << 15).map(hash).collect();
     for (number, vector) in numbers.iter_mut().zip(vectors) {
         let mut slot = *number as usize & mask;
         while slots[slot] != 0 && distinct[slots[slot] as usize - 1].key() != vector.key() {

@@ -8,8 +8,8 @@ use super::cloud::{Cloud, sample};
 use super::fit;
 use crate::geometry::{Isometry, Mat3, Vec3, square};
 
-/// Shells above this size are thinned by a second invariant.
-const LARGE_SHELL: usize = 1024;
+/// With more pairs of images than this for each point, shells are thinned by a second invariant.
+const PAIRS_PER_POINT: usize = 256;
 /// The most pairs of images that are compared by distance, and the most maps that are tested.
 const MOST_PAIRS: usize = 1 << 29;
 const MOST_MAPS: usize = 1 << 18;
@@ -83,7 +83,7 @@ pub fn congruences(source: &Cloud, target: &Cloud, tolerance: f64) -> Vec<Isomet
         };
         let (second, width) = rarest(&crowds, |point| offset(source, point).across(axis).length());
         let shells = [first, second].map(|anchor| theirs.as_ref().unwrap_or(&ours).shell(&ours, anchor, tolerance));
-        if ours.spacings.is_some() || shells[0].len() * shells[1].len() <= LARGE_SHELL * LARGE_SHELL * 256 {
+        if ours.spacings.is_some() || shells[0].len() * shells[1].len() <= PAIRS_PER_POINT * source.len() {
             break ([first, second].map(|anchor| offset(source, anchor)), shells, width <= tolerance);
         }
         ours.add_spacings(source);

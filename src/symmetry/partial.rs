@@ -17,6 +17,9 @@ const LEAST_VOTES: usize = 5;
 /// How many faces each seed is paired with.
 const PARTNERS: usize = 6;
 
+/// Faces with more corners are not paired.
+const LARGEST_FACE: usize = 8;
+
 struct Vote {
     map: Isometry,
     /// Which sample points it takes to other points.
@@ -100,7 +103,9 @@ fn votes(cloud: &Cloud, points: &[Vec3], tolerance: f64) -> Vec<Vote> {
     let length =
         |(from, to): (usize, usize)| cloud.point(shape.cells.items[from]).distance(cloud.point(shape.cells.items[to]));
     let perimeter = |cell: usize| match shape.cells.range(cell).len() {
-        3..=16 if shape.cells.kinds[cell] == CellKind::Face => shape.cells.edges(cell).map(length).sum::<f64>() as f32,
+        3..=LARGEST_FACE if shape.cells.kinds[cell] == CellKind::Face => {
+            shape.cells.edges(cell).map(length).sum::<f64>() as f32
+        }
         _ => f32::NAN,
     };
     let perimeters: Vec<f32> = (0..shape.cells.len()).map(perimeter).collect();
@@ -111,12 +116,13 @@ fn votes(cloud: &Cloud, points: &[Vec3], tolerance: f64) -> Vec<Vote> {
     let mut votes: Vec<Vote> = Vec::new();
     for seed in seeds {
         let (centre, window) = (shape.centre(seed), (2.0 * tolerance) as f32 + 1e-6 * perimeters[seed]);
-        let similar =
-            (0..perimeters.len()).filter(|&cell| (perimeters[cell] - perimeters[seed]).abs() <= window && cell != seed);
-        let stride = similar.clone().count() / 4096 + 1;
-        let mut partners: Vec<_> =
-            similar.step_by(stride).flat_map(|cell| alignments(shape, seed, cell, tolerance)).collect();
-        partners.sort_by_key(|&(misfit, cell, way)| (misfit, scramble((cell * 31 + way.start + seed) as u64)));
+        let similar: Vec<usize> = (0..perimeters.len())
+            .filter(|&cell| (perimeters[cell] - perimeters[seed]).abs() <= window && cell != seed)
+            .collect();
+        let mut partners: Vec<_> = sample(similar.len(), (perimeters.len() / 32).clamp(128, 4096))
+            .flat_map(|k| alignments(shape, seed, similar[k], tolerance))
+            .collect();
+        partners.sort_by_cached_key(|&(misfit, cell, way)| (misfit, scramble((cell * 31 + way.start + seed) as u64)));
         let mut ladder = None;
         // Mirrors are the commonest partial symmetry, and cost nothing to recognise among many partners.
         let mirrors =
@@ -159,15 +165,15 @@ fn alignments(
 ) -> impl Iterator<Item = (u32, usize, Alignment)> {
     let (ours, theirs) = (shape.cells.get(seed), shape.cells.get(cell));
     let degree = if ours.len() == theirs.len() { ours.len() } else { 0 };
-    let edge = |corners: &[u32], from: usize, to: usize| {
-        shape.points[corners[from] as usize].distance(shape.points[corners[to] as usize])
+    let lengths = |corners: &[u32]| -> [f64; LARGEST_FACE] {
+        let at = |k: usize| shape.points[corners[if k == degree { 0 } else { k }] as usize];
+        std::array::from_fn(|k| if k < degree { at(k).distance(at(k + 1)) } else { 0.0 })
     };
+    let (ours, theirs) = (lengths(ours), lengths(theirs));
     (0..2 * degree).filter_map(move |k| {
         let way = Alignment { start: k / 2, reversed: k % 2 == 1 };
-        let misfit = (0..degree).try_fold(0.0, |worst: f64, from| {
-            let to = (from + 1) % degree;
-            let misfit =
-                (edge(ours, from, to) - edge(theirs, way.position(from, degree), way.position(to, degree))).abs();
+        let misfit = (0..degree).try_fold(0.0, |worst: f64, edge| {
+            let misfit = (ours[edge] - theirs[way.position(edge + usize::from(way.reversed), degree)]).abs();
             (misfit <= tolerance).then_some(worst.max(misfit))
         })?;
         Some(((8.0 * misfit / tolerance) as u32, cell, way))

@@ -37,7 +37,18 @@ pub struct Instance {
 
 impl Piece {
     /// The most work, in corners times group elements, that one polygon may cost.
-    pub const LARGEST_CELL_ORBIT: usize = 1 << 26;
+    const LARGEST_CELL_ORBIT: usize = 1 << 26;
+
+    /// Whether a cell may be in a piece with a group of this order. One that repeats a point lines up
+    /// with its images in more than one way, and is stored plainly.
+    pub fn can_hold<T: Ord + Clone>(corners: &[T], order: usize) -> bool {
+        if corners.len() <= 8 {
+            return (1..corners.len()).all(|k| !corners[..k].contains(&corners[k]));
+        }
+        let mut sorted = corners.to_vec();
+        sorted.sort_unstable();
+        corners.len() <= Self::LARGEST_CELL_ORBIT / order && sorted.windows(2).all(|pair| pair[0] != pair[1])
+    }
 
     /// The largest subcomplex of `part` that `action` keeps in every copy, if there is one.
     pub fn new(part: &Part, action: PointAction, noise: f64) -> Option<Self> {
@@ -132,20 +143,7 @@ fn common_orbits(part: &Part, copies: &[&Cells], points: &Orbits, reverses: &[bo
         };
         counterparts.push((0..prototype.len()).map(find).collect());
     }
-    let admit = |cell: usize| {
-        let corners = prototype.get(cell);
-        everywhere[cell] && corners.len() * reverses.len() <= Piece::LARGEST_CELL_ORBIT && !repeats_a_point(corners)
-    };
+    let admit = |cell: usize| everywhere[cell] && Piece::can_hold(prototype.get(cell), reverses.len());
     let (orbits, keeps_winding) = index.orbits(points, reverses, admit);
     (orbits, counterparts, keeps_winding)
-}
-
-/// Such a cell lines up with its images in more than one way, so it is stored plainly.
-fn repeats_a_point(corners: &[u32]) -> bool {
-    if corners.len() <= 8 {
-        return (1..corners.len()).any(|k| corners[..k].contains(&corners[k]));
-    }
-    let mut sorted = corners.to_vec();
-    sorted.sort_unstable();
-    sorted.windows(2).any(|pair| pair[0] == pair[1])
 }

@@ -154,9 +154,9 @@ impl Planner<'_> {
         };
         let exact = search(self.tolerance, 2);
         let loose = (0.1 * typical_edge(&part.shape)).min(0.005 * part.shape.bounding_box().diagonal());
-        let near = (loose > 2.0 * self.tolerance)
-            .then(|| search(loose, exact.as_ref().map_or(1, PointAction::order) + 1))
-            .flatten();
+        // A part that has a large exact group was not made with noise.
+        let order = exact.as_ref().map_or(1, PointAction::order);
+        let near = (loose > 2.0 * self.tolerance && order < 8).then(|| search(loose, order + 1)).flatten();
         let offers =
             [exact, near].into_iter().flatten().filter_map(|action| self.offer(part, &cloud, action, baseline));
         offers.filter(Offer::pays).max_by(|a, b| (a.saving - a.overhead).total_cmp(&(b.saving - b.overhead)))

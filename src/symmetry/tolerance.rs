@@ -14,7 +14,7 @@ pub fn rounding_tolerance(points: &[Vec3]) -> f64 {
     let coordinates = || sample(points.len(), 256).flat_map(|point| points[point].0).filter(|x| x.is_finite());
     let float_step = extent.magnitude() * f64::from(f32::EPSILON);
     let lies_on = |step: &f64| {
-        coordinates().all(|x| (x / step - (x / step).round()).abs() <= (float_step / step).min(0.2).max(1e-3))
+        coordinates().all(|x| (x / step - (x / step).round()).abs() <= (float_step / step).clamp(1e-3, 0.2))
     };
     // Fewer decimals are a deliberate grid, not rounding.
     let decimal_step = [1e-3, 1e-4, 1e-5, 1e-6].into_iter().find(lies_on).filter(|&step| step < 1e-3).unwrap_or(0.0);

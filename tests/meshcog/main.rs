@@ -14,5 +14,5 @@ mod properties;
 mod round_trip;
 #[cfg(feature = "cli")]
 mod safe_output;
-mod stored;
+mod stored_cases;
 mod support;

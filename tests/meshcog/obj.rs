@@ -29,6 +29,7 @@ fn every_way_of_saving_text_gives_the_same_mesh() {
         PYRAMID.replace('\n', "\r").into(),
         PYRAMID.replace(' ', " \t").replace('\n', " \n\n  ").into(),
         PYRAMID.replace(" 0 ", " \\\r\n 0 ").into(),
+        PYRAMID.replace(' ', "\u{A0}").into(),
         PYRAMID.trim_end().into(),
         PYRAMID.replace('.', ",").into(),
         PYRAMID.replace("1.5", ".15E+001").replace("2.25", "+0.225d1").into(),

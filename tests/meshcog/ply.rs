@@ -88,6 +88,7 @@ fn spellings_and_line_ends_are_normalised() {
         clean.replace(' ', " \t").replace('\n', " \n\n"),
         clean.replace("float", "float32").replace("uchar int", "uint8 int32"),
         clean.replace("1.5", "1,5").replace("0.25", "0,25"),
+        clean.replace("uchar int ", "uchar\u{A0}int\u{A0}"),
         clean.trim_end().into(),
     ];
     forms.iter().for_each(|form| assert_eq!(restored(form), clean));

@@ -34,13 +34,16 @@ impl<const N: usize> Blend<N> {
     /// `floor` is the smallest error that matters. It must be positive.
     #[inline]
     pub fn update(&mut self, errors: [Option<f64>; N], own: f64, floor: f64) {
-        // Following the ratio, not the difference, lets a predictor that is usually exact survive its misses.
+        // A quarter of the way in ratio, so that a predictor that is usually exact survives its misses.
+        // The bits of a positive float are nearly its logarithm.
         let follow = |recent: &mut f64, error: f64| {
-            *recent = (*recent * ((error + floor) / *recent).clamp(1e-3, 1e3).sqrt().sqrt()).clamp(1e-200, 1e200)
+            let [from, to] = [*recent, if error + floor < 1e200 { (error + floor).max(1e-200) } else { 1e200 }]
+                .map(|x| x.to_bits() as i64);
+            *recent = f64::from_bits((from + ((to - from).clamp(-10 << 52, 10 << 52) >> 2)) as u64);
         };
-        self.errors.iter_mut().zip(errors).for_each(|(recent, error)| {
-            error.filter(|e| !e.is_nan()).into_iter().for_each(|error| follow(recent, error))
-        });
-        follow(&mut self.error, own.min(1e200));
+        for (recent, error) in self.errors.iter_mut().zip(errors) {
+            error.into_iter().for_each(|error| follow(recent, error));
+        }
+        follow(&mut self.error, own);
     }
 }

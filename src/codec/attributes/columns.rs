@@ -100,10 +100,9 @@ pub fn code_column(
     coder: &mut impl Coder,
     effort: Effort,
     column: &mut Column,
-    rows: usize,
     truth: Option<&Column>,
     before: Option<&Column>,
-    related: impl Fn(usize) -> Related,
+    (rows, related): (usize, impl Fn(usize) -> Related),
     limits: &Limits,
 ) -> Result<()> {
     let values = truth.map_or(&[][..], |truth| &truth.values);
@@ -139,5 +138,5 @@ pub fn code_table_column(
     limits: &Limits,
 ) -> Result<()> {
     limits.check_bytes(8 * rows as u64)?;
-    code_column(coder, Effort::Thorough, column, rows, truth, None, |_| Related::default(), limits)
+    code_column(coder, Effort::Thorough, column, truth, None, (rows, |_| Related::default()), limits)
 }

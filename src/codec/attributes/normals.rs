@@ -5,7 +5,7 @@ use super::{Topology, Wedges};
 use crate::codec::entropy::{Coder, Effort, Hint, Memo, Model, Scale, Values, context};
 use crate::codec::grid::{Grid, decade, decimal, nearest_whole};
 use crate::error::Result;
-use crate::geometry::{Mat3, Vec3};
+use crate::geometry::{Mat3, Vec3, polar_angle};
 use crate::symmetry::sample;
 
 /// How a tool weighted the faces around a normal.
@@ -25,7 +25,7 @@ fn contribution(topology: &Topology, corner: usize, weighting: Weighting) -> (Ve
     let [a, b] = [topology.next(corner), topology.previous(corner)]
         .map(|other| topology.position(other) - topology.position(corner));
     let (cell, parallelogram) = (topology.owner(corner), a.cross(b).length());
-    let angle = || libm::atan2(parallelogram, a.dot(b));
+    let angle = || polar_angle(a.dot(b), parallelogram);
     let weight = match weighting {
         Weighting::Angle => angle(),
         Weighting::Area => parallelogram,
@@ -59,11 +59,11 @@ fn geometric_normals(
 /// The weighting that predicts a sample of the true normals best.
 fn best_weighting(topology: &Topology, wedges: &Wedges, truth: &[Vec3], floor: f64) -> usize {
     let mut wanted = vec![false; truth.len()];
-    sample(truth.len(), 400).for_each(|wedge| wanted[wedge] = true);
+    sample(truth.len(), 200).for_each(|wedge| wanted[wedge] = true);
     let cost = |&weighting: &Weighting| {
         let sums = geometric_normals(topology, wedges, weighting, |wedge| wanted.get(wedge) == Some(&true));
         let error = |wedge: usize| Some(sums[wedge].0.unit()?.distance(truth[wedge].unit()?));
-        sample(truth.len(), 400).map(|wedge| libm::log2(floor + error(wedge).unwrap_or(1.0))).sum::<f64>()
+        sample(truth.len(), 200).map(|wedge| libm::log2(floor + error(wedge).unwrap_or(1.0))).sum::<f64>()
     };
     WEIGHTINGS.iter().map(cost).zip(0..).min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, k)| k)
 }

@@ -293,7 +293,7 @@ impl UvCoder<'_> {
                 floor,
             );
             if let Some(from) = from {
-                for (gradients, (period, memory)) in self.gradients.iter_mut().zip([(8, 0.95), (1, 0.7)]) {
+                for (gradients, (period, memory)) in self.gradients.iter_mut().zip([(8, 0.95), (2, 0.55)]) {
                     let (gradient, change) = (&mut gradients[k], uv[k] - from[k]);
                     let error = change - gradient.predict(&step.0);
                     gradient.add(

@@ -17,7 +17,7 @@ pub struct Wedges {
 
 #[derive(Clone, Copy)]
 enum Ask {
-    IsPresent,
+    HasValue,
     IsSame,
     IsOld,
 }
@@ -109,7 +109,7 @@ pub fn code_wedges(
                     context([place.min(1), beside[0], beside[1]]),
                 ];
                 presence =
-                    presence << 1 | u32::from(model.bit(coder, Ask::IsPresent as u32, contexts, key(corner) != NONE));
+                    presence << 1 | u32::from(model.bit(coder, Ask::HasValue as u32, contexts, key(corner) != NONE));
                 presence & 1 == 1
             });
         if !is_present {

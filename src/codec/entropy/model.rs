@@ -51,9 +51,24 @@ const LEAST_VARIANCE: f32 = 0.02;
 /// The log-odds are clamped to this, and tabulated in 64ths.
 const MOST_LOG_ODDS: f32 = 11.0;
 
+/// For each symbol, the starts of a distribution in which the others have the least share.
+const GOALS: [[i16; 16]; 16] = {
+    let (mut goals, mut at) = ([[0; 16]; 16], 0);
+    while at < 256 {
+        goals[at / 16][at % 16] = (at % 16) as i16 + if at % 16 <= at / 16 { 0 } else { 32752 };
+        at += 1;
+    }
+    goals
+};
+
 static CHANCES: LazyLock<[u16; 2048]> = LazyLock::new(|| {
-    let chance = |k: usize| 65536.0 / (1.0 + libm::exp((1023.5 - k as f64) / 64.0));
-    std::array::from_fn(|k| (chance(k) + 0.5).clamp(1.0, 65535.0) as u16)
+    // The odds against start at e^(1023.5 / 64), and fall by e^(1 / 64) at each step.
+    let mut odds = 8816958.25981098;
+    std::array::from_fn(|_| {
+        let chance: f64 = 65536.0 / (1.0 + odds);
+        odds *= 0.984_496_437_005_408_5;
+        (chance + 0.5).clamp(1.0, 65535.0) as u16
+    })
 });
 
 pub struct Model {
@@ -61,7 +76,7 @@ pub struct Model {
     /// For the quick model: each context's probability less one half, in 32 bits.
     counters: Vec<i32>,
     /// For the quick model: the distribution of a residual's length, by class and expected size.
-    lengths: Vec<[u16; 16]>,
+    lengths: Vec<[i16; 16]>,
     shift: u32,
     chances: &'static [u16; 2048],
 }
@@ -75,7 +90,7 @@ impl Model {
         Self {
             beliefs,
             counters,
-            lengths: vec![std::array::from_fn(|k| 2048 * k as u16); size(Effort::Quick).min(64)],
+            lengths: vec![std::array::from_fn(|k| 2048 * k as i16); size(Effort::Quick).min(64)],
             shift: 32 - bits,
             chances: &CHANCES,
         }
@@ -208,10 +223,8 @@ impl Model {
             &mut self.lengths[(16 * (class & 3) + if scale.0 < 14 { scale.0 } else { 14 + (scale.0 & 1) }) as usize];
         let symbol = coder.symbol(starts, wanted.wrapping_sub(shortest).min(15) as usize) as u16;
         // Each start moves a 64th of the way to where it would be if only this symbol ever came.
-        for (k, start) in (0u16..).zip(starts) {
-            let goal = if k <= symbol { k } else { 32752 + k };
-            *start = start.wrapping_add((goal.wrapping_sub(*start) as i16 >> 6) as u16);
-        }
+        let goals = &GOALS[usize::from(symbol & 15)];
+        *starts = std::array::from_fn(|k| starts[k] + ((goals[k] - starts[k]) >> 6));
         let length = if symbol == 15 { coder.small(65, wanted) } else { shortest + u32::from(symbol) };
         if length == 0 {
             return 0;

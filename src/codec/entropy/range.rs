@@ -11,7 +11,7 @@ pub trait Coder {
     fn small(&mut self, count: u32, value: u32) -> u32;
 
     /// Codes one of 16 symbols. Symbol `k` has the share from `starts[k]` to the next start, of 32768.
-    fn symbol(&mut self, starts: &[u16; 16], symbol: usize) -> usize;
+    fn symbol(&mut self, starts: &[i16; 16], symbol: usize) -> usize;
 
     /// How many bytes have been written or read.
     fn position(&self) -> usize;
@@ -68,8 +68,8 @@ const TOP: u32 = 1 << 24;
 
 /// Where a symbol's part of the range starts, and its size.
 #[inline]
-fn share(starts: &[u16; 16], symbol: usize, unit: u32) -> (u32, u32) {
-    let (start, end) = (u32::from(starts[symbol & 15]), starts.get(symbol + 1).map_or(32768, |&end| end.into()));
+fn share(starts: &[i16; 16], symbol: usize, unit: u32) -> (u32, u32) {
+    let (start, end) = (starts[symbol & 15] as u32, starts.get(symbol + 1).map_or(32768, |&end| end as u32));
     (unit * start, unit * (end - start))
 }
 
@@ -138,7 +138,7 @@ impl Coder for Encoder {
     }
 
     #[inline(always)]
-    fn symbol(&mut self, starts: &[u16; 16], symbol: usize) -> usize {
+    fn symbol(&mut self, starts: &[i16; 16], symbol: usize) -> usize {
         let (offset, range) = share(starts, symbol, self.range >> 15);
         self.narrow(offset, range);
         symbol
@@ -199,9 +199,9 @@ impl Coder for Decoder<'_> {
     }
 
     #[inline(always)]
-    fn symbol(&mut self, starts: &[u16; 16], _: usize) -> usize {
-        let value = (self.offset / (self.range >> 15)).min(32767) as u16;
-        let symbol = usize::from(starts.iter().map(|&start| u16::from(start <= value)).sum::<u16>()) - 1;
+    fn symbol(&mut self, starts: &[i16; 16], _: usize) -> usize {
+        let value = (self.offset / (self.range >> 15)).min(32767) as i16;
+        let symbol = 15 - starts.map(|start| i16::from(start > value)).iter().sum::<i16>() as usize;
         let (offset, range) = share(starts, symbol, self.range >> 15);
         self.narrow(offset, range);
         symbol

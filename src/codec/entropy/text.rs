@@ -39,7 +39,7 @@ impl Coder for Rehearsal {
         value
     }
 
-    fn symbol(&mut self, _: &[u16; 16], symbol: usize) -> usize {
+    fn symbol(&mut self, _: &[i16; 16], symbol: usize) -> usize {
         symbol
     }
 

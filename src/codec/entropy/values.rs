@@ -147,8 +147,8 @@ impl Values {
         let surprise = Scale::of(value.abs_diff(hint.predicted.0) as f64).min(hint.scales[0]).0 as i32;
         let earned = [(hint.scales[0].0 as i32 - 6).max(surprise - 6), 6 - crowding as i32, 0][way as usize].max(0);
         lane.credit = (lane.credit + 2 * earned - 1).min(1024);
-        if lane.credit < -96 {
-            (lane.credit, lane.pause) = (0, 768);
+        if lane.credit < -64 {
+            (lane.credit, lane.pause) = (0, 1024);
         }
         value
     }

@@ -154,6 +154,7 @@ impl<C: Coder> Block<'_, '_, C> {
         }
         let (offset, known) = (shape.points.len() as u32, lifts.positions.len());
         let (size, used) = (self.budget.size, self.budget.used);
+        lifts.reserve((size.cells - used.cells).min(1 << 22) * 5 / 8);
         let mut traversal = Traversal::new(self.coder, &mut self.models, &mut self.budget, lifts, guide);
         // Trust the stated size only as far as a small file could fill it.
         traversal.cells.reserve((size.cells - used.cells).min(1 << 22), (size.corners - used.corners).min(1 << 24));

@@ -19,8 +19,9 @@ pub struct Corrections {
     echoes: Memo<f64>,
     /// Recent errors, by the way that the prediction was made.
     errors: [f64; 4],
-    /// Whether the latest images needed a correction, one bit each.
+    /// Whether the latest images, and the latest orbits, needed a correction, one bit each.
     history: u32,
+    orbit_history: u32,
     last_size: Scale,
 }
 
@@ -32,6 +33,7 @@ impl Corrections {
             echoes: Memo::new(512),
             errors: [0.0; 4],
             history: 0,
+            orbit_history: 0,
             last_size: Scale(0),
         }
     }
@@ -55,30 +57,31 @@ impl Corrections {
         value
     }
 
-    /// Codes a point that may stay where it is `predicted`, within the error bound. `was_corrected`
-    /// tells what happened to its likes, and is returned for it.
+    /// Codes whether any point of an orbit needs a correction.
     #[inline]
-    pub fn code_rounded<C: Coder>(
+    pub fn code_any(&mut self, coder: &mut impl Coder, truth: bool) -> bool {
+        let any = self.values.model.bit(coder, Ask::HasCorrections as u32, [self.orbit_history & 7, 0], truth);
+        self.orbit_history = self.orbit_history << 1 | u32::from(any);
+        any
+    }
+
+    /// Codes whether a rounded point must move from where it is `predicted`, and if so where to.
+    /// `likes` tells what happened to points like it.
+    #[inline]
+    pub fn code_rounded(
         &mut self,
-        coder: &mut C,
+        coder: &mut impl Coder,
         predicted: Vec3,
-        was_corrected: u32,
-        target: Target,
-    ) -> (Vec3, bool) {
-        let kept = self.precision.print(predicted);
-        let is_wrong = C::ENCODING && !self.precision.accepts(kept, target);
-        let contexts = [context([was_corrected, self.history & 1]), self.history & 63, 0];
-        let corrected = self.values.model.biased_bit(coder, Ask::IsCorrected as u32, -2.0, contexts, is_wrong);
+        likes: u32,
+        truth: Option<Vec3>,
+    ) -> Option<Vec3> {
+        let contexts = [context([likes, self.history & 1]), self.history & 63, 0];
+        let corrected = self.values.model.biased_bit(coder, Ask::IsCorrected as u32, -2.0, contexts, truth.is_some());
         self.history = self.history << 1 | u32::from(corrected);
-        if !corrected {
-            return (kept, false);
-        }
-        (
-            Vec3(std::array::from_fn(|axis| {
-                self.code_coordinate(coder, 0, axis, predicted[axis], target.position[axis])
-            })),
-            true,
-        )
+        let truth = truth.unwrap_or_default();
+        corrected.then(|| {
+            Vec3(std::array::from_fn(|axis| self.code_coordinate(coder, 0, axis, predicted[axis], truth[axis])))
+        })
     }
 
     /// Codes an exact point that is a copy of another.

@@ -3,7 +3,7 @@
 use super::frontier::{Spoke, Way};
 use super::lifts::Lifts;
 use super::positions::{NEIGHBOURS, Stencil};
-use crate::complex::{Address, Orbit};
+use crate::complex::{Address, Orbit, Stabilizer};
 use crate::geometry::Vec3;
 
 /// Angles are measured in these many steps to a full turn. One more stands for no angle.
@@ -66,6 +66,10 @@ impl Border {
         way: Way,
         normal: Vec3,
     ) -> Self {
+        if way == Way::Out && lifts.frontier.hub(point).valence == 1 && lifts.stabilizer(point) == Stabilizer::TRIVIAL {
+            // The point has only the face behind it, so the opening is wide, and not worth measuring.
+            return Self { spoke: lifts.frontier.spoke(point, way).filter(|spoke| spoke.end != from), angle: TURN - 1 };
+        }
         let (at, mut best) = (lifts.position(point), Self::NONE);
         let back = lifts.position(from) - at;
         lifts.frontier.for_each_spoke(

@@ -21,6 +21,15 @@ pub struct Models {
     pub ledger: Ledger,
 }
 
+/// Where an old point is expected.
+pub struct Whereabouts<'a> {
+    pub target: Vec3,
+    /// The corners of its cell so far, which it is unlikely to repeat.
+    pub taken: [&'a [Address]; 2],
+    /// The context for its questions.
+    pub class: u32,
+}
+
 pub struct Lifts<'a, const SYMMETRIC: bool> {
     pub frontier: Frontier<SYMMETRIC>,
     pub positions: Vec<Vec3>,
@@ -48,6 +57,12 @@ impl<'a, const SYMMETRIC: bool> Lifts<'a, SYMMETRIC> {
             open: Vec::new(),
             ranking: Vec::new(),
         }
+    }
+
+    pub fn reserve(&mut self, lifts: usize) {
+        self.positions.reserve(lifts);
+        self.errors.reserve(lifts);
+        self.open.reserve(lifts);
     }
 
     #[inline(always)]
@@ -180,7 +195,7 @@ impl<'a, const SYMMETRIC: bool> Lifts<'a, SYMMETRIC> {
             let index = wanted.get(generators.len()).map_or(0, |g| g.index() - 1);
             generators.push(Element(1 + coder.below(group.order() - 1, index) as u32));
         }
-        budget.spend(4 * group.order())?;
+        budget.hold(group.order(), 8)?;
         let subgroup = Subgroup::generated_by(&group, &generators)?;
         let stabilizer = fibers.intern(&subgroup);
         if stabilizer.0 as usize == self.loci.len() {
@@ -209,16 +224,13 @@ impl<'a, const SYMMETRIC: bool> Lifts<'a, SYMMETRIC> {
         Ok(self.ranking.select_nth_unstable(rank as usize).1.1)
     }
 
-    /// Codes a point that the decoder has already, or an image of one, by its nearness to `target`.
-    /// `taken` are the corners of its cell so far, which it is unlikely to repeat.
+    /// Codes a point that the decoder has already, or an image of one, by its nearness to a target.
     pub fn code_old(
         &mut self,
         coder: &mut impl Coder,
         model: &mut Model,
         budget: &mut Budget,
-        target: Vec3,
-        taken: [&[Address]; 2],
-        class: u32,
+        Whereabouts { target, taken, class }: Whereabouts,
         truth: Option<Address>,
     ) -> Result<Address> {
         let (count, order) = (self.positions.len(), self.maps.len());
@@ -235,7 +247,8 @@ impl<'a, const SYMMETRIC: bool> Lifts<'a, SYMMETRIC> {
             false => Address::lift(orbit),
         };
         let most = (if model.is_quick() { MOST_RANKED / 16 } else { MOST_RANKED } / order).max(2);
-        budget.spend(2 * most.min(count) * order)?;
+        // Without a group the work for each corner is bounded already.
+        budget.spend(if SYMMETRIC { 2 * most.min(count) * order } else { 0 })?;
 
         // Two pools are ranked: the latest orbits with open edges, and the latest without.
         let mut open = std::mem::take(&mut self.open);

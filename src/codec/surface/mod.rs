@@ -1,6 +1,7 @@
 //! The surface streams: welded points and the cells on them, as pieces and a plain remainder.
 
 mod block;
+mod budget;
 mod corrections;
 mod cuts;
 mod face;
@@ -17,13 +18,13 @@ mod twins;
 mod unfold;
 
 pub use block::{Setting, code_block};
+pub use budget::Budget;
 pub use layout::lay_out;
 
 use super::grid::Grid;
-use crate::error::{Error, Result};
 use crate::geometry::{Isometry, Mat3, Vec3};
 use crate::group::Symmetry;
-use crate::mesh::{Alignment, Bounds, NONE, Scalar, Shape, weld};
+use crate::mesh::{Alignment, Bounds, Cells, NONE, Scalar, Shape, weld};
 use corrections::Target;
 use layout::Source;
 
@@ -176,29 +177,48 @@ impl Surface {
         let (distinct, numbers) = weld(&borders.collect::<Vec<_>>());
         let (mut joined, mut numbers) = (vec![NONE; distinct.len()], numbers.into_iter());
         whole.border.iter().zip(&mut numbers).for_each(|(&point, number)| joined[number as usize] = point);
-        let total = |size: fn(&Shape) -> usize| blocks.iter().map(|block| size(&block.shape)).sum();
-        whole.shape.points.reserve_exact(total(|shape| shape.points.len()));
-        whole.shape.cells.reserve(total(|shape| shape.cells.len()), total(|shape| shape.cells.items.len()));
-        for block in blocks {
+        // A point that an earlier block has takes that one's number, and the others close up.
+        let mut count = whole.shape.points.len() as u32;
+        let place_all = |block: &Self| {
             let mut border = block.border.iter().zip(&mut numbers).peekable();
-            let place = |(point, &position): (u32, &Vec3)| {
-                let (fresh, mut own) = (whole.shape.points.len() as u32, NONE);
+            let place = |point: u32| {
+                let mut own = NONE;
                 let place = border
                     .next_if(|&(&at, _)| at == point)
                     .map_or(&mut own, |(_, number)| &mut joined[number as usize]);
                 if *place == NONE {
-                    *place = fresh;
-                    whole.shape.points.push(position);
+                    (*place, count) = (count, count + 1);
                 }
                 *place
             };
-            let places: Vec<u32> = (0..).zip(&block.shape.points).map(place).collect();
-            whole.shape.cells.append(&block.shape.cells, |point| places[point as usize]);
+            (0..block.shape.points.len() as u32).map(place).collect()
+        };
+        let places: Vec<Vec<u32>> = blocks.iter().map(place_all).collect();
+        let Shape { points, cells } = &mut whole.shape;
+        points.reserve_exact(count as usize - points.len());
+        let total = |size: fn(&Cells) -> usize| blocks.iter().map(|block| size(&block.shape.cells)).sum();
+        cells.reserve(total(|cells| cells.len()), total(|cells| cells.items.len()));
+        let join_points = || {
+            for (block, places) in blocks.iter().zip(&places) {
+                for (&place, &position) in places.iter().zip(&block.shape.points) {
+                    if place as usize == points.len() {
+                        points.push(position);
+                    }
+                }
+            }
+        };
+        let join_cells = || {
+            blocks
+                .iter()
+                .zip(&places)
+                .for_each(|(block, places)| cells.append(&block.shape.cells, |point| places[point as usize]))
+        };
+        rayon::join(join_points, join_cells);
+        for (block, places) in blocks.into_iter().zip(places) {
             whole.real_points.extend(block.real_points.iter().map(|&(point, real)| (places[point as usize], real)));
             whole.real_cells.extend(block.real_cells);
             whole.stored_points += block.stored_points;
             whole.ledger.positions += block.ledger.positions;
-            whole.ledger.groups += block.ledger.groups;
         }
         whole
     }
@@ -235,66 +255,5 @@ impl Surface {
         let (from, to) = (self.pose(from), self.pose(to));
         let at_lift = matrix(from.element).transposed() * (matrix(from.placement).transposed() * vector);
         matrix(to.placement) * (matrix(to.element) * at_lift)
-    }
-}
-
-/// Keeps a stream within the size that the description states, and its work in proportion.
-pub struct Budget<'a> {
-    size: BlockSize,
-    used: BlockSize,
-    work_left: u64,
-    /// Is told the share of cells done and the bytes so far, and may end the work.
-    watch: &'a (dyn Fn(f64, usize) -> Result<()> + Sync),
-}
-
-impl<'a> Budget<'a> {
-    /// A sound stream ranks at most a few thousand images for each corner.
-    const WORK_PER_CORNER: u64 = 1 << 13;
-
-    pub fn new(size: BlockSize, watch: &'a (dyn Fn(f64, usize) -> Result<()> + Sync)) -> Self {
-        Self {
-            size,
-            used: BlockSize::default(),
-            work_left: (1 << 30) + Self::WORK_PER_CORNER * size.corners as u64,
-            watch,
-        }
-    }
-
-    #[cold]
-    fn exceeded() -> Error {
-        Error::damaged("a surface is larger than the file says")
-    }
-
-    #[inline]
-    fn spend(&mut self, work: usize) -> Result<()> {
-        self.work_left = self.work_left.checked_sub(work as u64).ok_or_else(Self::exceeded)?;
-        Ok(())
-    }
-
-    fn admit_corners(&self, count: u64) -> Result<usize> {
-        if count > (self.size.corners - self.used.corners) as u64 { Err(Self::exceeded()) } else { Ok(count as usize) }
-    }
-
-    #[inline]
-    fn add(&mut self, cells: usize, corners: usize) -> Result<()> {
-        self.used = BlockSize {
-            cells: self.used.cells.saturating_add(cells),
-            corners: self.used.corners.saturating_add(corners),
-        };
-        if self.used.cells > self.size.cells || self.used.corners > self.size.corners {
-            Err(Self::exceeded())
-        } else {
-            Ok(())
-        }
-    }
-
-    #[inline]
-    fn add_cell(&mut self, corners: usize, bytes: usize) -> Result<()> {
-        self.add(1, corners)?;
-        if self.used.cells.is_multiple_of(256) { self.look_in(bytes) } else { Ok(()) }
-    }
-
-    fn look_in(&self, bytes: usize) -> Result<()> {
-        (self.watch)(self.used.cells as f64 / self.size.cells.max(1) as f64, bytes)
     }
 }

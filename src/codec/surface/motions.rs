@@ -101,12 +101,10 @@ impl Motions {
     }
 
     /// Codes one of the `usual` values, or an earlier one with either sign, or `base` plus a decimal.
-    #[expect(clippy::too_many_arguments)]
     fn number(
         &mut self,
         coder: &mut impl Coder,
-        sort: usize,
-        place: usize,
+        (sort, place): (usize, usize),
         usual: &[f64],
         base: f64,
         truth: f64,
@@ -165,7 +163,7 @@ impl Motions {
             *component = if k == largest {
                 1.0
             } else {
-                self.number(coder, 0, k, &[0.0, 1.0, -1.0], 0.0, *component, angle / 2.0).clamp(-2.0, 2.0)
+                self.number(coder, (0, k), &[0.0, 1.0, -1.0], 0.0, *component, angle / 2.0).clamp(-2.0, 2.0)
             };
         }
         self.matrices.push(Mat3::from_quaternion(quaternion) * sign)
@@ -197,7 +195,7 @@ impl Motions {
                 let ([last, before], turned) = (self.targets, linear * pivot);
                 let usual = |k: usize| [last[k], turned[k], -last[k], 2.0 * last[k] - before[k]];
                 let to = Vec3(std::array::from_fn(|k| {
-                    self.number(coder, 1, k, &usual(k), last[k], target[k], aim.tolerance)
+                    self.number(coder, (1, k), &usual(k), last[k], target[k], aim.tolerance)
                 }));
                 self.motions.push(Isometry { linear, from: pivot, to })
             });
@@ -242,7 +240,7 @@ impl Motions {
         let locus = fixed(Symmetry { group, frame, centre: fixed(truth).project(aim.extent.centre()) });
         let (wanted, mut centre) = (locus.through(Vec3::ZERO), Vec3::ZERO);
         for &axis in &locus.axes()[locus.dimension()..] {
-            centre[axis] = self.number(coder, 1, 3 + axis, &[0.0], 0.0, wanted[axis], aim.tolerance / 2.0);
+            centre[axis] = self.number(coder, (1, 3 + axis), &[0.0], 0.0, wanted[axis], aim.tolerance / 2.0);
         }
         Ok(Symmetry { group, frame, centre })
     }

@@ -96,7 +96,7 @@ impl<C: Coder> Block<'_, '_, C> {
         let chooser = piece.zip(self.source).map(|(piece, source)| Chooser { piece, source, precision });
         let aim = chooser.map(Chooser::aim);
         let symmetry = self.motions.symmetry(self.coder, piece.map(|piece| piece.symmetry).zip(aim), limits)?;
-        self.budget.spend(64 * symmetry.group.order())?;
+        self.budget.hold(symmetry.group.order(), 256)?;
         let maps = symmetry.isometries();
         if let Some((bounds, _)) = precision.rounding {
             let truth = chooser.map_or(0, |chooser| chooser.fineness(&maps, bounds.max_error));
@@ -119,7 +119,7 @@ impl<C: Coder> Block<'_, '_, C> {
         let start = self.coder.position();
         let truth = piece.map_or(0, |piece| piece.instances.len() as u64 - 1);
         let copies = self.models.topology.number(self.coder, Ask::Copies as u32, [0], truth);
-        self.budget.admit_corners(copies)?;
+        self.budget.hold(self.budget.admit_corners(copies)?, 200)?;
         let pivot = Locus::fixed_by(symmetry.centre, maps.iter().map(|map| map.linear))
             .project(Vec3::mean(lifts.positions.iter().copied()));
         let mut motions = vec![Isometry::IDENTITY];

@@ -150,11 +150,11 @@ impl Positions {
                 class.note_errors(forecast.size, errors);
                 if class.count < 256
                     || class.count.is_multiple_of(if quick {
-                        16
-                    } else if class.count < 2048 {
+                        64
+                    } else if class.count < 1024 {
                         1
                     } else {
-                        2
+                        3
                     })
                 {
                     class.learn(

@@ -8,7 +8,7 @@
 use super::face::{Border, Face};
 use super::frontier::{Spoke, Way};
 use super::guide::Guide;
-use super::lifts::{Lifts, Models};
+use super::lifts::{Lifts, Models, Whereabouts};
 use super::positions::Stencil;
 use super::{Ask, Budget};
 use crate::codec::entropy::{Coder, Scale, context};
@@ -349,9 +349,11 @@ impl<'a, 'c, 'g, C: Coder, const SYMMETRIC: bool> Traversal<'a, 'c, 'g, C, SYMME
             self.coder,
             model,
             self.budget,
-            target,
-            [&face.left, &face.right],
-            context([seed, face.left.len().min(2) as u32]),
+            Whereabouts {
+                target,
+                taken: [&face.left, &face.right],
+                class: context([seed, face.left.len().min(2) as u32]),
+            },
             truth,
         )
     }

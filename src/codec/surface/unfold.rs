@@ -201,11 +201,14 @@ impl<C: Coder> Block<'_, '_, C> {
         let mut corner_count = 0usize;
         for lift in 0..patch.cells.len() {
             let corners = &patch.corners[patch.cells.range(lift)];
-            if corners.len() * patch.maps.len() > Piece::LARGEST_CELL_ORBIT {
-                return Err(Error::damaged("a cell has too many corners for its group"));
+            if !Piece::can_hold(corners, patch.maps.len()) {
+                return Err(Error::damaged("a cell of a piece repeats a point, or has too many for its group"));
             }
-            let fixing = cell_stabilizer(&patch.points, patch.cells.kinds[lift], corners);
-            self.budget.spend(if fixing.is_some() { 4 * patch.maps.len() + corners.len() } else { 1 })?;
+            let (fixing, tests) = cell_stabilizer(&patch.points, patch.cells.kinds[lift], corners);
+            self.budget.spend(tests * corners.len() + fixing.as_ref().map_or(0, |subgroup| 16 * subgroup.order()))?;
+            if fixing.as_ref().is_some_and(|subgroup| cells.known(subgroup).is_none()) {
+                self.budget.hold(patch.maps.len(), 8)?;
+            }
             let stabilizer = fixing.map_or(Stabilizer::TRIVIAL, |subgroup| cells.intern(&subgroup));
             corner_count += corners.len() * cells.cosets_of(stabilizer).representatives.len();
             self.budget.admit_corners((corner_count as u64).saturating_mul(motions.len() as u64))?;
@@ -342,38 +345,50 @@ impl<C: Coder> Block<'_, '_, C> {
         }
 
         // Copies start from the ideal points, so that rounding errors do not add up.
-        let ideal = |orbit: Orbit| {
+        let ideal = |member: u32| {
+            let Address { orbit, element } = fibers.address(member);
             let lift = patch.loci[fibers.stabilizer(orbit).0 as usize].project(patch.positions[orbit.index()]);
-            elements(orbit).map(move |g| patch.maps[g.index()].apply(lift))
+            patch.maps[element.index()].apply(lift)
         };
-        let mut prototype: Vec<Vec3> =
-            if motions.len() > 1 { fibers.orbits().flat_map(ideal).collect() } else { Vec::new() };
+        let members = || (0..count as u32).into_par_iter().with_min_len(1 << 13);
+        let mut prototype: Vec<Vec3> = if motions.len() > 1 { members().map(ideal).collect() } else { Vec::new() };
         let mut corrected = vec![false; count];
         for (copy, motion) in motions.iter().enumerate() {
             let at = points.len();
             match copy {
-                0 => fibers.orbits().for_each(|orbit| points.extend(ideal(orbit))),
-                _ => points.extend(prototype.iter().map(|&point| motion.apply(point))),
+                0 => points.par_extend(members().map(|member| precision.print(ideal(member)))),
+                _ => points.extend(prototype.iter().map(|&point| precision.print(motion.apply(point)))),
             }
-            let print = |point: Vec3| precision.print(point);
-            let is_wrong = |point: usize| !precision.accepts(print(points[point]), target(point));
-            let any_wrong = C::ENCODING && (at..points.len()).into_par_iter().with_min_len(1 << 14).any(is_wrong);
-            if !self.models.topology.bit(self.coder, Ask::HasCorrections as u32, [copy.min(1) as u32], any_wrong) {
-                points[at..].par_iter_mut().with_min_len(1 << 14).for_each(|point| *point = print(*point));
+            let is_wrong = |member: u32| !precision.accepts(points[at + member as usize], target(at + member as usize));
+            let wrong: Vec<bool> = if C::ENCODING { members().map(is_wrong).collect() } else { Vec::new() };
+            if !self.models.topology.bit(
+                self.coder,
+                Ask::HasCorrections as u32,
+                [copy.min(1) as u32],
+                wrong.contains(&true),
+            ) {
                 continue;
             }
             let mut last_orbit = 0..0;
             for orbit in fibers.orbits().map(|orbit| fibers.members(orbit)) {
+                let any = wrong.get(orbit.clone()).is_some_and(|wrong| wrong.contains(&true));
+                if orbit.len() > 2 && !self.corrections.code_any(self.coder, any) {
+                    corrected[orbit.clone()].fill(false);
+                    last_orbit = orbit;
+                    continue;
+                }
                 for member in orbit.clone() {
                     // The same point of the last copy, or else the same image of the last lift.
                     let like = if copy > 0 { Some(member) } else { last_orbit.clone().nth(member - orbit.start) };
                     let like = like.map_or(2, |like| u32::from(corrected[like]))
                         + 3 * u32::from(member == orbit.start)
                         + 6 * copy.min(1) as u32;
-                    (points[at + member], corrected[member]) =
-                        self.corrections.code_rounded(self.coder, points[at + member], like, target(at + member));
-                    if let Some(point) = prototype.get_mut(member).filter(|_| copy == 0 && corrected[member]) {
-                        *point = points[at + member];
+                    let truth = (wrong.get(member) == Some(&true)).then(|| target(at + member).position);
+                    let correction = self.corrections.code_rounded(self.coder, points[at + member], like, truth);
+                    corrected[member] = correction.is_some();
+                    if let Some(point) = correction {
+                        points[at + member] = point;
+                        prototype.get_mut(member).into_iter().filter(|_| copy == 0).for_each(|ideal| *ideal = point);
                     }
                 }
                 last_orbit = orbit;

@@ -44,15 +44,7 @@ impl<'a> Materials<'a> {
         for note in &mesh.notes {
             let mut words = Words(&note.text);
             match (note.kind, words.next()) {
-                (NoteKind::Statement, Some(b"mtllib")) => {
-                    // The line is one name with spaces in it, or several names.
-                    if !materials.load_library(folder, words.clone().rest()) {
-                        for name in words.filter(|name| !materials.load_library(folder, name)).collect::<Vec<_>>() {
-                            materials.libraries_complete = false;
-                            materials.warn(format!("the material file {} is missing or unreadable", quoted(name)));
-                        }
-                    }
-                }
+                (NoteKind::Statement, Some(b"mtllib")) => materials.load_libraries(folder, words),
                 (NoteKind::Comment, Some(b"TextureFile")) => {
                     let material =
                         tobj::Material { diffuse_texture: Some(unicode(words.rest())), ..Default::default() };
@@ -68,6 +60,19 @@ impl<'a> Materials<'a> {
 
     fn warn(&mut self, text: String) {
         self.warnings.push(Warning(text));
+    }
+
+    /// The words are one name with spaces in it, or several names.
+    fn load_libraries(&mut self, folder: Option<&Path>, words: Words) {
+        if self.load_library(folder, words.clone().rest()) {
+            return;
+        }
+        for name in words {
+            if !self.load_library(folder, name) {
+                self.libraries_complete = false;
+                self.warn(format!("the material file {} is missing or unreadable", quoted(name)));
+            }
+        }
     }
 
     fn load_library(&mut self, folder: Option<&Path>, name: &[u8]) -> bool {

@@ -228,6 +228,16 @@ fn attach_names_and_notes(mesh: &mut Mesh, mut events: Vec<(Anchor, Event)>) {
 
 /// Any text is a list of unknown statements, so text without one vertex must be refused here.
 fn check_is_obj(mesh: &Mesh) -> Result<()> {
+    let starts_another_format = |note: &&Note| {
+        note.kind == NoteKind::Statement
+            && [&b"ply"[..], b"solid"].iter().any(|word| note.keyword().eq_ignore_ascii_case(word))
+    };
+    if let Some(note) = mesh.notes.iter().find(starts_another_format) {
+        return Err(Error::malformed(format!(
+            "not an OBJ file: other lines come before {}, which starts a PLY or an STL",
+            quoted(&note.text)
+        )));
+    }
     let is_unknown = |note: &&Note| {
         note.kind == NoteKind::Statement && note.anchor.is_some() && !matches!(note.keyword(), b"o" | b"vp" | b"call")
     };

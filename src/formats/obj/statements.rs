@@ -3,7 +3,7 @@
 use super::{NAME_KEYWORDS, POOL_KEYWORDS};
 use crate::error::{Error, Result, quoted};
 use crate::formats::numbers::NumberReader;
-use crate::formats::text::{Lines, Words, without_mark, without_padding};
+use crate::formats::text::{Lines, Words, with_plain_spaces, without_mark, without_padding};
 use crate::geometry::Vec3;
 use crate::mesh::{Anchor, CellKind, Cells, NONE, Note, NoteKind};
 
@@ -77,6 +77,9 @@ impl Statements {
             Some(b"l") => self.cell(CellKind::Line, &mut words)?,
             Some(b"p") => self.cell(CellKind::Point, &mut words)?,
             Some([b'#', ..]) => words = Words(line),
+            Some(keyword) if with_plain_spaces(keyword).is_some() && str::from_utf8(line).is_ok() => {
+                return self.statement(&with_plain_spaces(line).unwrap_or_default());
+            }
             Some(keyword) => {
                 self.event(match NAME_KEYWORDS.iter().position(|&name| name == keyword) {
                     Some(part) => Event::Name(part, words.rest().to_vec()),

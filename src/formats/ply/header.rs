@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Location, Result, quoted};
 use crate::formats::numbers::push_integer;
-use crate::formats::text::{Lines, Words, push_line};
+use crate::formats::text::{Lines, Words, first_word, push_line, with_plain_spaces};
 use crate::mesh::{Declaration, Format, Note, NoteKind, Property, Scalar};
 
 /// The two spellings of each type, in the order of [`Scalar::ALL`].
@@ -42,6 +42,8 @@ impl Header {
             let before = lines.0;
             let Some(line) = lines.next() else { break };
             let ending = &before[line.len()..before.len() - lines.0.len()];
+            let plain = with_plain_spaces(line).filter(|_| !matches!(first_word(line), b"comment" | b"obj_info"));
+            let line = plain.as_deref().unwrap_or(line);
             if Words(line).rest().eq_ignore_ascii_case(b"end_header") {
                 if header.format == Format::Obj {
                     return Err(Error::malformed("the header has no `format` line").at(Location::Line(number)));

@@ -32,8 +32,13 @@ fn find_uvs(properties: &[Property]) -> Option<[usize; 2]> {
     UV_NAMES.into_iter().find_map(|names| find_scalars(properties, names))
 }
 
-fn find_list(properties: &[Property], names: &[&[u8]]) -> Option<usize> {
-    names
-        .iter()
-        .find_map(|name| properties.iter().position(|property| property.name == *name && property.count.is_some()))
+fn find_list(properties: &[Property], name: &[u8]) -> Option<usize> {
+    properties.iter().position(|property| property.name == name && property.count.is_some())
+}
+
+/// The list of a face's vertices: under one of its two names, or else under anything like them.
+fn find_indices(properties: &[Property]) -> Option<usize> {
+    let is_like =
+        |property: &Property| property.count.is_some() && property.name.to_ascii_lowercase().starts_with(b"vertex_ind");
+    INDEX_NAMES.iter().find_map(|name| find_list(properties, name)).or_else(|| properties.iter().position(is_like))
 }

@@ -1,8 +1,8 @@
 //! Reads a PLY body into columns, and the columns into a mesh.
 
 use super::header::{Header, type_name};
-use super::{CORNER_UV_NAME, EDGE_NAMES, INDEX_NAMES, NORMAL_NAMES, POSITION_NAMES};
-use super::{find_list, find_scalar, find_scalars, find_uvs};
+use super::{CORNER_UV_NAME, EDGE_NAMES, NORMAL_NAMES, POSITION_NAMES};
+use super::{find_indices, find_list, find_scalar, find_scalars, find_uvs};
 use crate::error::{Error, Location, Result, quoted};
 use crate::formats::numbers::NumberReader;
 use crate::formats::text::{Lines, Words, line_at, without_padding};
@@ -117,10 +117,8 @@ fn roles(elements: &[(Declaration, usize)]) -> Vec<Role> {
     let mut role = |Declaration { name, properties, .. }: &Declaration| match &name[..] {
         _ if !seen.insert(name.clone()) => None,
         b"vertex" => POSITION_NAMES.iter().find_map(|name| find_scalar(properties, name)).map(|_| Role::Vertices),
-        b"face" => find_list(properties, &INDEX_NAMES).map(Role::Faces),
-        b"tristrips" if plain_faces && properties.len() == 1 => {
-            find_list(properties, &INDEX_NAMES).map(|_| Role::Strips)
-        }
+        b"face" => find_indices(properties).map(Role::Faces),
+        b"tristrips" if plain_faces && properties.len() == 1 => find_indices(properties).map(|_| Role::Strips),
         b"edge" => find_scalars(properties, EDGE_NAMES).map(Role::Edges),
         _ => None,
     };
@@ -227,6 +225,7 @@ pub fn read(file: &[u8], limits: &Limits) -> Result<Mesh> {
 
 fn read_body<V: Values>(file: &[u8], header: Header, mut values: V, limits: &Limits) -> Result<Mesh> {
     let roles = roles(&header.elements);
+    let has_strips = roles.contains(&Role::Strips);
     let vertices = roles.iter().position(|&role| role == Role::Vertices).map_or(0, |at| header.elements[at].1);
     let mut mesh = Mesh { format: header.format, notes: header.notes, ..Mesh::default() };
     let (mut strips, mut lines, mut faces, mut bytes) = (Lists::default(), Lists::default(), None, 0);
@@ -252,7 +251,7 @@ fn read_body<V: Values>(file: &[u8], header: Header, mut values: V, limits: &Lim
             Role::Vertices => take_vertices(&mut mesh, &element, rows),
             Role::Faces(at) => {
                 mesh.cells = Cells { kinds: vec![CellKind::Face; count], lists: rows.indices };
-                faces = Some((find_list(&element.properties, &[CORNER_UV_NAME]), at, rows.columns));
+                faces = Some((find_list(&element.properties, CORNER_UV_NAME), at, rows.columns));
             }
             Role::Strips => {
                 (0..count).for_each(|row| push_strips(&mut strips, rows.columns[0].row(row)));
@@ -278,7 +277,8 @@ fn read_body<V: Values>(file: &[u8], header: Header, mut values: V, limits: &Lim
             }
             _ => !mesh.cells.items.is_empty() || values.rest().len().is_multiple_of(last_row_size),
         };
-        if !is_aligned {
+        // Strips are written back as faces, after which the surplus would mean something else.
+        if !is_aligned || has_strips {
             return Err(
                 Error::malformed("the rows hold more values than the header declares").at(values.location(file))
             );

@@ -5,7 +5,7 @@ use std::io::Write;
 
 use super::header::Header;
 use super::{CORNER_UV_NAME, EDGE_NAMES, INDEX_NAMES, NORMAL_NAMES, POSITION_NAMES, UV_NAMES};
-use super::{find_list, find_scalar, find_scalars, find_uvs};
+use super::{find_indices, find_list, find_scalar, find_scalars, find_uvs};
 use crate::error::Result;
 use crate::formats::numbers::push_number;
 use crate::formats::write_rows;
@@ -225,7 +225,7 @@ fn elements(mesh: &Mesh) -> Vec<Element<'_>> {
         let places = find_scalars(vertex, NORMAL_NAMES);
         for_vertices.extend(components(&NORMAL_NAMES, &normals.values, normals.scalar, |k| Some(places?[k])));
     }
-    let indices = find_list(face, &INDEX_NAMES);
+    let indices = find_indices(face);
     let mut for_faces =
         vec![Need { name: INDEX_NAMES[0], source: Source::Indices, scalar: Scalar::I32, declared_at: indices }];
     match &mesh.uvs {
@@ -234,7 +234,7 @@ fn elements(mesh: &Mesh) -> Vec<Element<'_>> {
         }
         Some(uvs) => {
             let scalar = float_type(uvs.scalar, uvs.values.iter().flat_map(|uv| uv.0));
-            let declared_at = find_list(face, &[CORNER_UV_NAME]);
+            let declared_at = find_list(face, CORNER_UV_NAME);
             for_faces.push(Need { name: CORNER_UV_NAME, source: Source::CornerUvs(uvs), scalar, declared_at });
         }
         None => {}

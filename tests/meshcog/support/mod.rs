@@ -1,5 +1,6 @@
 //! Meshes to test with, and checks that share no code with the library's own.
 
+pub mod digests;
 #[cfg(feature = "cli")]
 pub mod process;
 

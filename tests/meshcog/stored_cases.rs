@@ -1,42 +1,9 @@
-//! Files of format version 1, which must decode to the same bits for ever.
-//!
-//! `tests/stored/digests.txt` has a CRC-32 of each mesh's values, and the length and CRC-32 of its
-//! unpacked file. Never change a stored file or its line. To add one, extend `cases` and run
-//! `cargo test add_missing_files -- --ignored`.
-
-use std::path::{Path, PathBuf};
+//! What `tests/stored` covers. To add a file, extend `cases` and run `cargo test add_missing_files -- --ignored`.
 
 use meshcog::{Format, Mesh, Options};
 
+use crate::support::digests::{digest, path};
 use crate::support::*;
-
-fn path(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored").join(name)
-}
-
-fn digest(name: &str) -> String {
-    let mesh = meshcog::unpack_file(path(name), &Options::default()).unwrap();
-    // Numbers are hashed by their bits, which do not depend on how they are spelled.
-    let mut bytes: Vec<u8> = mesh.positions().flatten().flat_map(f64::to_le_bytes).collect();
-    for cell in mesh.cells() {
-        let values = (0..cell.vertices().len())
-            .flat_map(|k| cell.uv(k).into_iter().flatten().chain(cell.normal(k).into_iter().flatten()));
-        bytes.extend(
-            values.flat_map(f64::to_le_bytes).chain(cell.vertices().iter().flat_map(|vertex| vertex.to_le_bytes())),
-        );
-    }
-    let file = written(&mesh, mesh.format());
-    format!("{name} {:08x} {} {:08x}", crc32fast::hash(&bytes), file.len(), crc32fast::hash(&file))
-}
-
-#[test]
-fn every_stored_file_decodes_to_the_same_bits() {
-    let digests = std::fs::read_to_string(path("digests.txt")).unwrap();
-    for line in digests.lines() {
-        assert_eq!(digest(line.split(' ').next().unwrap()), line);
-    }
-    assert_eq!(digests.lines().count() + 1, std::fs::read_dir(path("")).unwrap().count());
-}
 
 #[test]
 fn the_stored_files_cover_every_stream_method_and_family() {
@@ -140,5 +107,5 @@ fn add_missing_files() {
         }
     }
     std::fs::write(path("digests.txt"), digests).unwrap();
-    every_stored_file_decodes_to_the_same_bits();
+    the_stored_files_cover_every_stream_method_and_family();
 }

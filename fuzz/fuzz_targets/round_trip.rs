@@ -1,0 +1,17 @@
+//! Any mesh that can be read must pack and verify, under options that its checksum picks.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|file: &[u8]| {
+    let Ok(mesh) = meshcog::read_bytes(file, &meshcog_fuzz::options()) else { return };
+    let choice = |place: u32| (crc32fast::hash(file) >> (2 * place) & 3) as usize;
+    let bound = |place: u32| [0.0, 0.0, 1e-4, 0.05][choice(place)];
+    let options = meshcog::Options::default().tolerance(bound(0)).uv_error(bound(1)).normal_error(100.0 * bound(2));
+    let options = options.keep_order(choice(3) == 0).comments(choice(4) > 0);
+    let packed = meshcog::pack(&mesh, &options).unwrap();
+    meshcog::verify(&mesh, packed.bytes(), &options).unwrap();
+    if choice(5) == 0 {
+        meshcog::detect(&mesh, &options).unwrap();
+        meshcog::quotient(&mesh, &options).unwrap();
+    }
+});

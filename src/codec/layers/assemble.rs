@@ -1,0 +1,68 @@
+//! Turns a surface and its layers into a mesh.
+
+use super::Layers;
+use crate::codec::surface::Surface;
+use crate::mesh::{Attribute, Cells, KINDS_WITH_COLUMNS, Mesh, NONE, gather, invert, weld};
+
+/// Builds the mesh, in its final numbering.
+pub fn assemble(outline: Mesh, surface: Surface, layers: Layers) -> Mesh {
+    let Layers { vertices, positions, sequence, numbering, attributes, vertex_columns, cell_columns, labels } = layers;
+    let (Some(vertices), Some(positions), Some(sequence)) = (vertices, positions, sequence) else {
+        return Mesh { positions: surface.shape.points, cells: surface.shape.cells, cell_labels: labels, ..outline };
+    };
+    let (numbers, starts) = numbering.unwrap_or_else(|| ((0..vertices.len() as u32).collect(), Vec::new()));
+    let (old, by_number) = (&surface.shape.cells, invert(&numbers, numbers.len()));
+    let (mut cells, mut corners) = (Cells::default(), Vec::with_capacity(old.items.len()));
+    cells.reserve(sequence.len(), old.items.len());
+    for &cell in &sequence {
+        let own = old.range(cell as usize);
+        let start = own.start + starts.get(cell as usize).map_or(0, |&start| start as usize);
+        let in_order = (start..own.end).chain(own.start..start);
+        cells.push(
+            old.kinds[cell as usize],
+            in_order.clone().map(|corner| numbers[vertices.of_corner[corner] as usize]),
+        );
+        corners.extend(in_order.map(|corner| corner as u32));
+    }
+
+    let is_verbatim = outline.cites_attributes();
+    let [uvs, normals] = attributes.map(|attribute| {
+        let attribute = attribute?;
+        let Some(of_corner) = &attribute.corners else {
+            return Some(Attribute { values: gather(&attribute.values, &by_number), ..attribute });
+        };
+        let mut indices = gather(of_corner, &corners);
+        if is_verbatim {
+            return Some(Attribute { corners: Some(indices), ..attribute });
+        }
+        // Values that go with the vertices are numbered like them. Others are listed once each.
+        if *of_corner == vertices.of_corner {
+            return Some(Attribute {
+                values: gather(&attribute.values, &by_number),
+                corners: Some(cells.items.clone()),
+                ..attribute
+            });
+        }
+        let (values, distinct) = weld(&attribute.values);
+        indices.iter_mut().filter(|index| **index != NONE).for_each(|index| *index = distinct[*index as usize]);
+        Some(Attribute { values, corners: Some(indices), ..attribute })
+    });
+    let rows = old.rows();
+    let cell_columns = std::array::from_fn(|table| {
+        let of_kind = sequence
+            .iter()
+            .filter(|&&cell| !cell_columns[table].is_empty() && old.kinds[cell as usize] == KINDS_WITH_COLUMNS[table]);
+        let in_order: Vec<u32> = of_kind.map(|&cell| rows[cell as usize]).collect();
+        cell_columns[table].iter().map(|column| column.select(&in_order)).collect()
+    });
+    Mesh {
+        positions: gather(&positions, &by_number),
+        vertex_columns: vertex_columns.iter().map(|column| column.select(&by_number)).collect(),
+        cell_labels: if labels.is_empty() { labels } else { gather(&labels, &sequence) },
+        cells,
+        uvs,
+        normals,
+        cell_columns,
+        ..outline
+    }
+}
