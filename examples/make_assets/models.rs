@@ -110,7 +110,7 @@ impl Model {
         let section: Vec<(f64, f64)> =
             section.into_iter().chain(section[2..].iter().rev().map(|&(r, y)| (r, -y))).collect();
         let point = |i: u32, j: u32| {
-            let (radius, height) = section[section.len() - 1 - j as usize];
+            let (radius, height) = section[j as usize];
             let (phase, reach) = [
                 (0.08, 0.86),
                 (0.22, 0.86),

@@ -3,8 +3,6 @@
 use crate::error::{Error, Result};
 use crate::geometry::Vec3;
 
-pub const WIDTH: usize = 1000;
-pub const HEIGHT: usize = 800;
 /// Samples along each side of a pixel.
 const SAMPLES: usize = 3;
 
@@ -19,14 +17,16 @@ pub struct Paint {
 
 /// Positions are x and y in pixels, and a depth that grows towards the viewer.
 pub struct Canvas {
+    pub width: usize,
+    pub height: usize,
     colours: Vec<Colour>,
     depths: Vec<f32>,
 }
 
 impl Canvas {
-    pub fn new(background: Colour) -> Self {
-        let size = WIDTH * HEIGHT * SAMPLES * SAMPLES;
-        Self { colours: vec![background; size], depths: vec![f32::MIN; size] }
+    pub fn new([width, height]: [usize; 2], background: Colour) -> Self {
+        let size = width * height * SAMPLES * SAMPLES;
+        Self { width, height, colours: vec![background; size], depths: vec![f32::MIN; size] }
     }
 
     pub fn triangle(&mut self, corners: [Vec3; 3], paint: Paint) {
@@ -38,7 +38,7 @@ impl Canvas {
         let samples = |low: f64, high: f64, size: usize| {
             (low - 0.5).ceil().max(0.0) as usize..((high - 0.5).ceil().max(0.0) as usize).min(size * SAMPLES)
         };
-        for row in samples(a[1].min(b[1]).min(c[1]), a[1].max(b[1]).max(c[1]), HEIGHT) {
+        for row in samples(a[1].min(b[1]).min(c[1]), a[1].max(b[1]).max(c[1]), self.height) {
             let (y, mut left, mut right) = (row as f64 + 0.5, f64::MAX, f64::MIN);
             for (from, to) in
                 [(a, b), (b, c), (c, a)].map(|(from, to)| if from[1] < to[1] { (from, to) } else { (to, from) })
@@ -48,10 +48,10 @@ impl Canvas {
                     (left, right) = (left.min(x), right.max(x));
                 }
             }
-            for column in samples(left, right, WIDTH) {
+            for column in samples(left, right, self.width) {
                 let depth =
                     (a[2] - (normal[0] * (column as f64 + 0.5 - a[0]) + normal[1] * (y - a[1])) / normal[2]) as f32;
-                let at = row * WIDTH * SAMPLES + column;
+                let at = row * self.width * SAMPLES + column;
                 if depth > self.depths[at] {
                     self.colours[at]
                         .iter_mut()
@@ -72,16 +72,22 @@ impl Canvas {
         self.triangle([from - across, to + across, to - across], paint);
     }
 
+    /// The sum of the red of all samples.
+    pub fn redness(&self) -> f32 {
+        self.colours.iter().map(|colour| colour[0]).sum()
+    }
+
     pub fn png(&self) -> Result<Vec<u8>> {
         let value = |at: usize| {
-            let (column, row, channel) = (at / 3 % WIDTH, at / 3 / WIDTH, at % 3);
+            let (column, row, channel) = (at / 3 % self.width, at / 3 / self.width, at % 3);
             let sample = |k: usize| {
-                self.colours[(row * SAMPLES + k / SAMPLES) * WIDTH * SAMPLES + column * SAMPLES + k % SAMPLES][channel]
+                self.colours[(row * SAMPLES + k / SAMPLES) * self.width * SAMPLES + column * SAMPLES + k % SAMPLES]
+                    [channel]
             };
             (255.0 * (0..SAMPLES * SAMPLES).map(sample).sum::<f32>() / (SAMPLES * SAMPLES) as f32).round() as u8
         };
-        let (pixels, mut bytes): (Vec<u8>, _) = ((0..3 * WIDTH * HEIGHT).map(value).collect(), Vec::new());
-        let mut encoder = png::Encoder::new(&mut bytes, WIDTH as u32, HEIGHT as u32);
+        let (pixels, mut bytes): (Vec<u8>, _) = ((0..3 * self.width * self.height).map(value).collect(), Vec::new());
+        let mut encoder = png::Encoder::new(&mut bytes, self.width as u32, self.height as u32);
         encoder.set_color(png::ColorType::Rgb);
         let written = encoder
             .write_header()

@@ -1,15 +1,22 @@
 //! Draws a surface with its lifts highlighted, their images tinted, and its axes and mirrors.
 
+mod camera;
 mod canvas;
+mod marks;
 
-use std::f64::consts::TAU;
+use rayon::prelude::*;
 
-use crate::codec::{PieceRecord, Surface};
+use crate::codec::Surface;
 use crate::error::Result;
-use crate::geometry::{BoundingBox, Isometry, Mat3, Vec3};
-use crate::mesh::{CellKind, NONE, Triangulator};
-use crate::symmetry::PlacedGroup;
-use canvas::{Canvas, Colour, HEIGHT, Paint, WIDTH};
+use crate::geometry::{BoundingBox, Vec3};
+use crate::mesh::{CellKind, NONE, Shape, Triangulator};
+use camera::Camera;
+use canvas::{Canvas, Colour, Paint};
+use marks::Marks;
+
+/// The pixels of the picture, and of the trial views that choose its viewpoint.
+const SIZE: [usize; 2] = [1000, 800];
+const TRIAL_SIZE: [usize; 2] = [200, 160];
 
 const BACKGROUND: Colour = [1.0; 3];
 const LIFT: Colour = [1.0, 0.56, 0.1];
@@ -19,13 +26,7 @@ const IMAGES: [[Colour; 3]; 2] = [
     [[0.36, 0.6, 0.9], [0.5, 0.7, 0.94], [0.68, 0.82, 0.97]],
     [[0.36, 0.72, 0.58], [0.5, 0.8, 0.67], [0.68, 0.89, 0.79]],
 ];
-const AXIS: Colour = [0.8, 0.12, 0.2];
-const MIRROR: Colour = [0.5, 0.3, 0.75];
 
-/// More axes, mirrors or marked parts than these would hide the mesh.
-const MOST_AXES: usize = 7;
-const MOST_MIRRORS: usize = 9;
-const MOST_MARKED_PARTS: usize = 6;
 /// Edges are drawn on meshes of up to this many cells.
 const MOST_OUTLINED_CELLS: usize = 12_000;
 
@@ -49,110 +50,33 @@ fn colour_of(surface: &Surface, cell: usize) -> (bool, Colour) {
     (false, IMAGES[usize::from(!first_copy)][tint])
 }
 
-/// Segments and discs that show a group.
-#[derive(Default)]
-struct Marks {
-    axes: Vec<[Vec3; 2]>,
-    /// The centre and the rim of each.
-    mirrors: Vec<(Vec3, Vec<Vec3>)>,
-}
-
-impl Marks {
-    fn add(&mut self, piece: &PieceRecord, points: &[Vec3]) {
-        let (group, middle) = (PlacedGroup::new(&piece.symmetry), BoundingBox::around(points.iter().copied()).centre());
-        let centre = Vec3::mean(piece.symmetry.isometries().iter().map(|map| map.apply(middle)));
-        let reach =
-            |distance: &dyn Fn(Vec3) -> f64| points.iter().map(|&point| distance(point - centre)).fold(0.0, f64::max);
-        let radius = reach(&Vec3::length);
-        let top_order = group.axes.first().map_or(0, |axis| axis.order);
-        for axis in
-            group.axes.iter().filter(|axis| group.axes.len() <= MOST_AXES || axis.order == top_order).take(MOST_AXES)
-        {
-            let half = Vec3(axis.direction) * (reach(&|offset| offset.dot(Vec3(axis.direction)).abs()) + 0.25 * radius);
-            self.axes.push([centre - half, centre + half]);
-        }
-        // Of many mirrors, draw those that bound the lifts.
-        let mut normals: Vec<Vec3> = group.mirrors.into_iter().map(Vec3).collect();
-        if normals.len() > MOST_MIRRORS {
-            let lifts = Vec3::mean(piece.lift_positions.iter().copied()) - centre;
-            normals.sort_by(|a, b| a.dot(lifts).abs().total_cmp(&b.dot(lifts).abs()));
-            normals.truncate(3);
-        }
-        for normal in normals {
-            let (frame, radius) =
-                (Mat3::frame(normal, normal.perpendicular()), 1.08 * reach(&|offset| offset.across(normal).length()));
-            let rim = |k: u32| {
-                centre
-                    + frame
-                        * Vec3([libm::cos(TAU * f64::from(k) / 96.0), libm::sin(TAU * f64::from(k) / 96.0), 0.0])
-                        * radius
-            };
-            self.mirrors.push((centre, (0..=96).map(rim).collect()));
-        }
-    }
-}
-
-/// The direction to look from: a corner above the mesh, or below it, that shows the most of its lifts.
-fn viewpoint(surface: &Surface, extent: &BoundingBox) -> Mat3 {
+/// The direction to look from: the corner that shows the most of the lifts, with the top and the front preferred.
+fn viewpoint(surface: &Surface, extent: &BoundingBox) -> Vec3 {
     let size = extent.high - extent.low;
     // A flat mesh is seen mostly from its broad side.
     let [thin, middle, _] = size.axes_by_size();
     let base =
         Vec3([0.52, 0.45, 0.73]) + Vec3::unit_axis(thin) * if size[thin] < 0.3 * size[middle] { 0.5 } else { 0.0 };
-    let lifts = (0..surface.shape.cells.len()).filter(|&cell| colour_of(surface, cell).0);
-    let lifts: Vec<(Vec3, Vec3)> = lifts
-        .map(|cell| (Vec3::polygon_area(surface.shape.corner_positions(cell)), surface.shape.centre(cell)))
-        .collect();
-    let worth = |&eye: &Vec3| {
-        let is_near = |centre: Vec3| 1.0 + (centre - extent.centre()).dot(eye) / extent.diagonal();
-        let shown: f64 = lifts.iter().map(|&(area, centre)| area.dot(eye).max(0.0) * is_near(centre)).sum();
-        shown * if eye[1] < 0.0 { 0.5 } else { 1.0 } * if eye[2] < 0.0 { 0.7 } else { 1.0 }
+    // Drawing tells what is hidden, which winding cannot: many meshes are open or inside out.
+    let trial = |corner: usize| {
+        let eye = Vec3(std::array::from_fn(|axis| if corner >> axis & 1 == 0 { base[axis] } else { -base[axis] }));
+        let (eye, mut canvas) = (eye.unit().unwrap_or_default(), Canvas::new(TRIAL_SIZE, [0.0; 3]));
+        let camera = Camera::new(eye, extent.centre(), surface.shape.points.iter(), &canvas);
+        draw_cells(&mut canvas, &camera, &surface.shape, |cell| [f32::from(colour_of(surface, cell).0); 3]);
+        (canvas.redness() * if eye[1] < 0.0 { 0.4 } else { 1.0 } * if eye[2] < 0.0 { 0.7 } else { 1.0 }, eye)
     };
-    let corner = |k: usize| {
-        Vec3(std::array::from_fn(|axis| if k >> axis & 1 == 0 { base[axis] } else { -base[axis] }))
-            .unit()
-            .unwrap_or_default()
-    };
-    let eye = (0..8).rev().map(corner).max_by(|a, b| worth(a).total_cmp(&worth(b))).unwrap_or_default();
-    Mat3::frame(eye, Vec3::unit_axis(1).cross(eye)).transposed()
+    let trials: Vec<(f32, Vec3)> = (0..8).into_par_iter().map(trial).collect();
+    trials.into_iter().rev().max_by(|a, b| a.0.total_cmp(&b.0)).map_or(base, |(_, eye)| eye)
 }
 
-pub fn draw(surface: &Surface) -> Result<Vec<u8>> {
-    let (shape, mut marks) = (&surface.shape, Marks::default());
-    let mut pieces: Vec<&PieceRecord> =
-        surface.pieces.iter().filter(|piece| piece.symmetry.group.order() > 1).collect();
-    pieces.sort_by_key(|piece| std::cmp::Reverse(piece.points));
-    for piece in pieces.iter().take(MOST_MARKED_PARTS).filter(|piece| 4 * piece.points >= pieces[0].points) {
-        let maps = piece.symmetry.isometries();
-        let images = maps
-            .iter()
-            .step_by(maps.len() / 256 + 1)
-            .flat_map(|map| piece.lift_positions.iter().map(|&lift| map.apply(lift)));
-        marks.add(piece, &images.filter(|point| point.is_finite()).collect::<Vec<_>>());
-    }
-
-    let extent = shape.bounding_box();
-    let view = Isometry { linear: viewpoint(surface, &extent), from: extent.centre(), to: Vec3::ZERO };
-    let everything =
-        shape.points.iter().chain(marks.axes.iter().flatten()).chain(marks.mirrors.iter().flat_map(|(_, rim)| rim));
-    let seen = BoundingBox::around(everything.map(|&point| view.apply(point)));
-    let size = (seen.high - seen.low).map(|x| x.max(1e-300));
-    let scale = 0.92 * (WIDTH as f64 / size[0]).min(HEIGHT as f64 / size[1]);
-    let project = |point: Vec3| {
-        let [x, y, depth] = ((view.apply(point) - seen.centre()) * scale).0;
-        Vec3([WIDTH as f64 / 2.0 + x, HEIGHT as f64 / 2.0 - y, depth])
-    };
-    let screen: Vec<Vec3> = shape.points.iter().map(|&point| project(point)).collect();
-
-    let (mut canvas, mut triangulator) = (Canvas::new(BACKGROUND), Triangulator::default());
-    let light = Vec3([-0.35, 0.55, 0.76]);
+fn draw_cells(canvas: &mut Canvas, camera: &Camera, shape: &Shape, colour: impl Fn(usize) -> Colour) {
+    let (mut triangulator, light) = (Triangulator::default(), Vec3([-0.35, 0.55, 0.76]));
     for (cell, points) in shape.cells.iter().enumerate() {
-        let (colour, at) = (colour_of(surface, cell).1, |k: u32| screen[points[k as usize] as usize]);
+        let (colour, at) = (colour(cell), |k: u32| camera.project(shape.points[points[k as usize] as usize]));
         let shaded = |shade: f64| Paint { colour: colour.map(|channel| channel * shade as f32), opacity: 1.0 };
         match shape.cells.kinds[cell] {
             CellKind::Face => {
-                let normal =
-                    (view.linear * Vec3::polygon_area(shape.corner_positions(cell))).unit().unwrap_or_default();
+                let normal = camera.turn(Vec3::polygon_area(shape.corner_positions(cell))).unit().unwrap_or_default();
                 let lit = (normal * normal[2].signum()).dot(light).max(0.0);
                 let paint = shaded(0.45 + 0.42 * lit + 0.15 * normal[2].abs());
                 triangulator
@@ -169,22 +93,19 @@ pub fn draw(surface: &Surface) -> Result<Vec<u8>> {
             }
         }
     }
-    for face in shape.cells.of_kind(CellKind::Face).filter(|_| shape.cells.len() <= MOST_OUTLINED_CELLS) {
-        for ends in shape
-            .cells
-            .edges(face)
-            .map(|ends| <[usize; 2]>::from(ends).map(|corner| screen[shape.cells.items[corner] as usize]))
-        {
-            canvas.line(ends[0], ends[1], 0.7, Paint { colour: [0.05, 0.1, 0.2], opacity: 0.16 });
-        }
+}
+
+pub fn draw(surface: &Surface) -> Result<Vec<u8>> {
+    let (shape, marks, mut canvas) = (&surface.shape, Marks::of(surface), Canvas::new(SIZE, BACKGROUND));
+    let extent = shape.bounding_box();
+    let camera =
+        Camera::new(viewpoint(surface, &extent), extent.centre(), shape.points.iter().chain(marks.points()), &canvas);
+    draw_cells(&mut canvas, &camera, shape, |cell| colour_of(surface, cell).1);
+    let outlined = shape.cells.of_kind(CellKind::Face).filter(|_| shape.cells.len() <= MOST_OUTLINED_CELLS);
+    for (from, to) in outlined.flat_map(|face| shape.cells.edges(face)) {
+        let [from, to] = [from, to].map(|corner| camera.project(shape.points[shape.cells.items[corner] as usize]));
+        canvas.line(from, to, 0.7, Paint { colour: [0.05, 0.1, 0.2], opacity: 0.16 });
     }
-    for [from, to] in &marks.axes {
-        canvas.line(project(*from), project(*to), 2.5, Paint { colour: AXIS, opacity: 1.0 });
-    }
-    let veil = Paint { colour: MIRROR, opacity: 0.14 / marks.mirrors.len().max(1) as f32 };
-    for (centre, arc) in marks.mirrors.iter().flat_map(|(centre, rim)| rim.windows(2).map(move |arc| (centre, arc))) {
-        canvas.triangle([*centre, arc[0], arc[1]].map(project), veil);
-        canvas.line(project(arc[0]), project(arc[1]), 1.2, Paint { colour: MIRROR, opacity: 1.0 });
-    }
+    marks.draw(&mut canvas, &camera);
     canvas.png()
 }

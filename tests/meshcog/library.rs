@@ -125,13 +125,16 @@ fn verify_pairs_points_that_are_closer_than_the_bound() {
 fn a_picture_shows_lifts_images_axes_and_mirrors() {
     let (mesh, options) = (Model::gear(6).mesh(), Options::default());
     let cog = meshcog::pack(&mesh, &options).unwrap();
-    for png in [meshcog::picture(&mesh, &options).unwrap(), meshcog::picture_of_cog(cog.bytes(), &options).unwrap()] {
+    let mut inside_out = Model::gear(6);
+    inside_out.faces.iter_mut().for_each(|face| face.reverse());
+    let pictures = [&mesh, &inside_out.mesh()].map(|mesh| meshcog::picture(mesh, &options).unwrap());
+    for png in pictures.into_iter().chain([meshcog::picture_of_cog(cog.bytes(), &options).unwrap()]) {
         let mut pixels = vec![0; 3 * 1000 * 800];
         png::Decoder::new(std::io::Cursor::new(png)).read_info().unwrap().next_frame(&mut pixels).unwrap();
         let count =
             |test: fn([i32; 3]) -> bool| pixels.as_chunks().0.iter().filter(|pixel| test(pixel.map(i32::from))).count();
         let (orange, blue) = (count(|[r, g, b]| r > g + 40 && g > b + 20), count(|[r, g, b]| b > g + 10 && g > r + 10));
-        assert!(orange > 2000 && blue > 10 * orange / 3, "{orange} orange and {blue} blue");
+        assert!(orange > 8000 && blue > 10 * orange / 3, "{orange} orange and {blue} blue");
         assert!(count(|pixel| pixel == [204, 31, 51]) > 100 && count(|[r, g, b]| b > r + 40 && r > g + 30) > 100);
     }
     assert!(meshcog::picture(&read(""), &options).is_ok_and(|png| png.starts_with(b"\x89PNG")));

@@ -176,6 +176,18 @@ fn refusals_say_what_is_wrong_and_where() {
 }
 
 #[test]
+fn data_after_the_declared_rows_is_kept_even_if_no_row_is_declared() {
+    let no_rows = ascii(&format!("element vertex 0\n{XYZ}"), "");
+    for start in
+        [two_triangles(), no_rows.clone(), no_rows.clone() + "\n", no_rows.replace("ascii", "binary_big_endian")]
+    {
+        let file = start + "7 8 9\n";
+        let (_, copy) = round_trip(&read(&file), &Options::default());
+        assert_eq!(String::from_utf8(written(&read(written(&copy, copy.format())), copy.format())).unwrap(), file);
+    }
+}
+
+#[test]
 fn ply_rs_reads_the_same_geometry() {
     let (_, mesh) = round_trip(&Model::vase().mesh(), &Options::default());
     for format in [Format::Ply, Format::PlyAscii, Format::PlyBigEndian] {

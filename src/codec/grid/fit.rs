@@ -114,7 +114,7 @@ mod tests {
             (&|x| (x * 4.0).round() / 4.0, fixed(2, 25), Finish::Nothing),
             (&|x| f64::from(x as f32), Base::Single, Finish::Float),
             (&|x| parse(format!("{:.8e}", x as f32)), Base::Single, Finish::FloatToDigits(9)),
-            (&|x| parse(format!("{}", x as f32)), Base::Single, Finish::FloatToShortest),
+            (&|x| parse(zmij::Buffer::new().format(x as f32).into()), Base::Single, Finish::FloatToShortest),
             (&|x| parse(format!("{:.6}", parse(format!("{x:.3}")) as f32)), fixed(3, 1), Finish::FloatToDecimals(6)),
             (&|x| x, Base::Double, Finish::Nothing),
         ];
@@ -123,7 +123,8 @@ mod tests {
             let values: Vec<f64> = (0..2000).map(|_| print(random.f64() * 900.0 - 450.0)).collect();
             let grid = Grid::fitting(values.len(), |k| values[k]);
             assert_eq!((grid.base, grid.finish), (base, finish));
-            assert!(grid.holds(&values, 0));
+            let strays: Vec<f64> = values.into_iter().filter(|&x| grid.nearest(x) != x).collect();
+            assert_eq!(strays, [0.0; 0], "{grid:?}");
         }
     }
 }

@@ -310,4 +310,11 @@ mod tests {
         assert_eq!([0, 1, 99, 100, 101, 190, -191].map(|k| grid.value(k)), [0.0, 0.001, 0.099, 0.1, 0.11, 1.0, -1.1]);
         assert!((-900..900).all(|k| grid.index(grid.value(k)) == k && grid.value(k) < grid.value(k + 1)));
     }
+
+    /// Printers differ here, and the format must not follow a change in ours.
+    #[test]
+    fn of_two_equally_near_shortest_spellings_the_even_one_counts() {
+        let grid = Grid::new(Base::Single, Finish::FloatToShortest);
+        assert_eq!([393.015625, 393.046875].map(|x| grid.nearest(x)), [393.01562, 393.04688]);
+    }
 }

@@ -271,11 +271,12 @@ fn read_body<V: Values>(file: &[u8], header: Header, mut values: V, limits: &Lim
         let body = &body[..body.len() - values.rest().len()];
         let mut lines = Lines(values.rest());
         let is_aligned = match mesh.format {
+            Format::PlyAscii if row_count == 0 => true,
             Format::PlyAscii => {
                 Words(lines.next().unwrap_or_default()).next().is_none()
                     && Lines(body).filter(|line| Words(line).next().is_some()).count() == row_count
             }
-            _ => !mesh.cells.items.is_empty() || values.rest().len().is_multiple_of(last_row_size),
+            _ => row_count == 0 || !mesh.cells.items.is_empty() || values.rest().len().is_multiple_of(last_row_size),
         };
         // Strips are written back as faces, after which the surplus would mean something else.
         if !is_aligned || has_strips {
