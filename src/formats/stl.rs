@@ -3,8 +3,8 @@
 use std::io::Write;
 
 use super::numbers::{NumberReader, push_numbers};
+use super::rows::write_rows;
 use super::text::{Lines, Words, line_at, push_line, without_padding};
-use super::write_rows;
 use crate::error::{Error, Location, Result, quoted};
 use crate::geometry::Vec3;
 use crate::mesh::{Attribute, CellKind, Column, Format, Interner, Label, Mesh, NONE, Note, NoteKind, Scalar};

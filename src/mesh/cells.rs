@@ -49,7 +49,9 @@ impl Cells {
     }
 
     pub fn count(&self, kind: CellKind) -> usize {
-        self.kinds.iter().filter(|&&other| other == kind).count()
+        // Sums that fit a byte are vectorised eight times as wide.
+        let of_run = |run: &[CellKind]| run.iter().fold(0u8, |sum, &other| sum + u8::from(other == kind));
+        self.kinds.chunks(128).map(|run| usize::from(of_run(run))).sum()
     }
 
     pub fn of_kind(&self, kind: CellKind) -> impl Iterator<Item = usize> + Clone {

@@ -23,34 +23,44 @@ pub struct Welded {
 
 /// Numbers equal vectors alike, in order of first occurrence. Returns the distinct ones, and each one's number.
 pub fn weld(vectors: &[Vec3]) -> (Vec<Vec3>, Vec<u32>) {
-    // Open addressing on indices takes an eighth of the memory of a map from coordinates.
-    let mask = (2 * vectors.len()).next_power_of_two() - 1;
-    let mut slots = vec![0u32; mask + 1];
-    let mut distinct: Vec<Vec3> = Vec::with_capacity(vectors.len());
+    // Open addressing on indices takes an eighth of the memory of a map from coordinates. The bits that
+    // an index leaves free hold more of the hash, which settles most collisions without a look at a vector.
+    let mask = ((2 * vectors.len()).next_power_of_two() - 1) as u32;
     let hash = |vector: &Vec3| vector.key().iter().fold(0, |hash, &bits| scramble(hash ^ bits)) as u32;
     let mut numbers: Vec<u32> = vectors.par_iter().with_min_len(1 << 15).map(hash).collect();
+    let (mut slots, mut distinct) = (vec![NONE; mask as usize + 1], Vec::<Vec3>::with_capacity(vectors.len()));
     for (number, vector) in numbers.iter_mut().zip(vectors) {
-        let mut slot = *number as usize & mask;
-        while slots[slot] != 0 && distinct[slots[slot] as usize - 1].key() != vector.key() {
+        let (mut slot, tag) = (*number & mask, *number & !mask);
+        *number = loop {
+            let entry = &mut slots[slot as usize];
+            if *entry == NONE {
+                *entry = tag | distinct.len() as u32;
+                distinct.push(*vector);
+                break *entry & mask;
+            }
+            if *entry & !mask == tag && distinct[(*entry & mask) as usize].key() == vector.key() {
+                break *entry & mask;
+            }
             slot = (slot + 1) & mask;
-        }
-        if slots[slot] == 0 {
-            distinct.push(*vector);
-            slots[slot] = distinct.len() as u32;
-        }
-        *number = slots[slot] - 1;
+        };
     }
     (distinct, numbers)
 }
 
 impl Welded {
     pub fn new(mesh: &Mesh) -> Self {
-        let ((points, point_of), used) =
-            rayon::join(|| weld(&mesh.positions), || mesh.cells.used(mesh.positions.len()));
-        let loose: Vec<u32> = (0..used.len() as u32).filter(|&vertex| !used[vertex as usize]).collect();
-        let mut cells = Cells::default();
-        cells.reserve(mesh.cells.len() + loose.len(), mesh.cells.items.len() + loose.len());
-        cells.append(&mesh.cells, |vertex| point_of[vertex as usize]);
+        let copy_cells = || {
+            let used = mesh.cells.used(mesh.positions.len());
+            let loose: Vec<u32> = (0..used.len() as u32).filter(|&vertex| !used[vertex as usize]).collect();
+            let mut cells = Cells::default();
+            cells.reserve(mesh.cells.len() + loose.len(), mesh.cells.items.len() + loose.len());
+            cells.append(&mesh.cells, |vertex| vertex);
+            (cells, loose)
+        };
+        let ((points, point_of), (mut cells, loose)) = rayon::join(|| weld(&mesh.positions), copy_cells);
+        if points.len() < mesh.positions.len() {
+            cells.lists.items.iter_mut().for_each(|vertex| *vertex = point_of[*vertex as usize]);
+        }
         loose.iter().for_each(|&vertex| cells.push(CellKind::Point, [point_of[vertex as usize]]));
         Self { shape: Shape { points, cells }, loose }
     }
@@ -67,6 +77,19 @@ impl Shape {
         BoundingBox::around(self.points.iter().copied())
     }
 
+    /// Makes room in an empty shape and touches it, so that the system maps the memory now and not when it is filled.
+    pub fn map_memory(&mut self, points: usize, cells: usize, corners: usize) {
+        fn touch<T: Clone>(values: &mut Vec<T>, more: usize, filler: T) {
+            let length = values.len();
+            values.resize(length + more, filler);
+            std::hint::black_box(&values);
+            values.truncate(length);
+        }
+        touch(&mut self.points, points, Vec3([1.0; 3]));
+        touch(&mut self.cells.lists.items, corners, NONE);
+        touch(&mut self.cells.lists.starts, cells, NONE);
+    }
+
     pub fn corner_positions(&self, cell: usize) -> impl ExactSizeIterator<Item = Vec3> + Clone {
         self.cells.get(cell).iter().map(|&point| self.points[point as usize])
     }
@@ -80,7 +103,9 @@ impl Shape {
     pub fn extract(&self, cells: &[u32], scratch: &mut [u32]) -> (Self, Vec<u32>) {
         if cells.len() == self.cells.len() && cells.is_sorted() && !self.cells.used(self.points.len()).contains(&false)
         {
-            return (self.clone(), (0..self.points.len() as u32).collect());
+            let points = || (self.points.clone(), (0..self.points.len() as u32).collect());
+            let (cells, (points, origins)) = rayon::join(|| self.cells.clone(), points);
+            return (Self { points, cells }, origins);
         }
         let (mut part, mut origins) = (Self::default(), Vec::new());
         part.cells.reserve(cells.len(), 3 * cells.len());

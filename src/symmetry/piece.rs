@@ -57,6 +57,9 @@ impl Piece {
         let plain: Vec<&Cells> = (0..part.copies.len()).map(|copy| part.cells_of(copy)).collect();
         let (mut polygon_orbits, mut counterparts, keeps_winding) = common_orbits(part, &plain, &points, &reverses);
         let unplaced = |(cells, counterparts): (&&Cells, &Vec<u32>)| {
+            if polygon_orbits.items.len() == cells.len() {
+                return Vec::new();
+            }
             let mut placed = vec![false; cells.len()];
             polygon_orbits.items.iter().for_each(|&cell| placed[counterpart(counterparts, cell) as usize] = true);
             (0..cells.len() as u32).filter(|&cell| !placed[cell as usize]).collect()
@@ -70,7 +73,7 @@ impl Piece {
         if polygon_orbits.items.is_empty() {
             return None;
         }
-        let polygons = merged.as_ref().map_or(&part.shape.cells, |merged| &merged[0].polygons).clone();
+        let polygons = merged.as_ref().map_or(&part.shape.cells, |merged| &merged[0].polygons);
         let instance = |(k, copy): (usize, &super::part::Copy)| {
             let mut cells = Lists::default();
             cells.starts.reserve(polygons.len());
@@ -86,7 +89,8 @@ impl Piece {
             }
             Instance { motion: copy.motion, points: copy.points.clone(), cells }
         };
-        let instances = part.copies.iter().enumerate().map(instance).collect();
+        let (instances, polygons) =
+            rayon::join(|| part.copies.iter().enumerate().map(instance).collect(), || polygons.clone());
         Some(Self {
             symmetry,
             points,

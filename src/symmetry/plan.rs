@@ -13,7 +13,7 @@ use super::piece::Piece;
 use super::tolerance::rounding_tolerance;
 use super::whole::{Demand, PointAction, largest_group};
 use crate::error::Result;
-use crate::geometry::{Isometry, Mat3};
+use crate::geometry::{Isometry, Mat3, Vec3};
 use crate::mesh::{NONE, Shape};
 use crate::options::{Options, Stage};
 
@@ -68,10 +68,13 @@ const LEAST_CELLS_FOR_PARTIAL: usize = 48;
 /// With `alternatives`, there is also a plan that does not look at components.
 pub fn plans(mesh: &Shape, prices: Prices, alternatives: bool, options: &Options) -> Result<Vec<Plan>> {
     options.report(Stage::Detecting, 0.0)?;
-    let is_tame: Vec<bool> = mesh.points.iter().map(|point| point.0.iter().all(|x| x.abs() < 1e100)).collect();
-    let is_usable = |points: &[u32]| !points.is_empty() && points.iter().all(|&point| is_tame[point as usize]);
-    let usable: Vec<u32> =
-        (0..).zip(mesh.cells.iter()).filter(|(_, points)| is_usable(points)).map(|(cell, _)| cell).collect();
+    let is_tame = |point: &Vec3| point.0.iter().all(|x| x.abs() < 1e100);
+    let all_are_tame = mesh.points.iter().all(is_tame);
+    let is_usable = |points: &[u32]| {
+        !points.is_empty() && (all_are_tame || points.iter().all(|&point| is_tame(&mesh.points[point as usize])))
+    };
+    let mut usable: Vec<u32> = (0..mesh.cells.len() as u32).collect();
+    usable.retain(|&cell| is_usable(mesh.cells.get(cell as usize)));
     let mut scratch = vec![NONE; mesh.points.len()];
     let whole = Part::new(mesh, usable, &mut scratch);
     let tolerance = rounding_tolerance(&whole.shape.points).max(prices.max_error);

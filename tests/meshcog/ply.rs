@@ -188,6 +188,29 @@ fn data_after_the_declared_rows_is_kept_even_if_no_row_is_declared() {
 }
 
 #[test]
+fn long_binary_bodies_read_like_text_whether_or_not_their_rows_are_alike() {
+    let quads = Model::sheet(100, 100, |i, j| Point::new(i.into(), j.into(), f64::from(i * j % 7)));
+    let mut mixed = quads.clone();
+    // The last rows make up for each other, so that the size of the body does not give them away.
+    let moved = mixed.faces[9700].pop();
+    mixed.faces[9701].extend(moved);
+    for (model, format) in [(&quads, Format::Ply), (&quads, Format::PlyBigEndian), (&mixed, Format::Ply)] {
+        let coloured =
+            model.mesh().with_colours(&Vec::from_iter((0..10_000).map(|k| [f64::from(k % 5) / 4.0; 3]))).unwrap();
+        let text = written(&coloured, Format::PlyAscii);
+        assert!(written(&read(written(&read(&text), format)), Format::PlyAscii) == text);
+    }
+    for index in [10_000, -1] {
+        let mut file = written(&quads.mesh(), Format::Ply);
+        *file.last_chunk_mut().unwrap() = i32::to_le_bytes(index);
+        assert!(
+            refusal(&file)
+                .contains(&format!("index {index} is out of range: there are 10000 vertices, in `face` 9801"))
+        );
+    }
+}
+
+#[test]
 fn ply_rs_reads_the_same_geometry() {
     let (_, mesh) = round_trip(&Model::vase().mesh(), &Options::default());
     for format in [Format::Ply, Format::PlyAscii, Format::PlyBigEndian] {

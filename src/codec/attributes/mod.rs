@@ -40,8 +40,11 @@ impl<'a> Topology<'a> {
     pub fn new(surface: &'a Surface) -> Self {
         let shape = &surface.shape;
         let normal = |cell| Vec3::polygon_area(shape.corner_positions(cell)).unit().unwrap_or_default();
-        let (owners, normals) = (shape.cells.owners(), (0..shape.cells.len()).map(normal).collect());
-        Self { surface, owners, opposites: shape.cells.opposites(shape.points.len()), normals }
+        let (opposites, (owners, normals)) = rayon::join(
+            || shape.cells.opposites(shape.points.len()),
+            || (shape.cells.owners(), (0..shape.cells.len()).map(normal).collect()),
+        );
+        Self { surface, owners, opposites, normals }
     }
 
     fn corner_count(&self) -> usize {

@@ -1,5 +1,7 @@
 //! Codes normals. Most are a weighted mean of the normals of the faces that share them, and so nearly free.
 
+use rayon::prelude::*;
+
 use super::blend::Blend;
 use super::{Topology, Wedges};
 use crate::codec::entropy::{Coder, Effort, Hint, Memo, Model, Scale, Values, context};
@@ -47,10 +49,21 @@ fn geometric_normals(
     wanted: impl Fn(usize) -> bool,
 ) -> Vec<(Vec3, f64)> {
     let mut sums = vec![(Vec3::ZERO, 0.0); wedges.len()];
-    for (corner, &wedge) in wedges.of_corner.iter().enumerate().filter(|(_, wedge)| wanted(**wedge as usize)) {
-        if let Some((sum, sensitivity)) = sums.get_mut(wedge as usize) {
-            let (share, own) = contribution(topology, corner, weighting);
-            (*sum, *sensitivity) = (*sum + share, *sensitivity + own);
+    let (mut corners, mut shares) = (Vec::new(), Vec::new());
+    let mut wanted = (0..wedges.of_corner.len()).filter(|&corner| wanted(wedges.of_corner[corner] as usize));
+    // Threads find the shares, a batch at a time. Adding them up in order keeps the sums the same.
+    loop {
+        corners.clear();
+        corners.extend(wanted.by_ref().take(1 << 14));
+        if corners.is_empty() {
+            break;
+        }
+        let share = |&corner: &usize| contribution(topology, corner, weighting);
+        corners.par_iter().with_min_len(1 << 10).map(share).collect_into_vec(&mut shares);
+        for (&corner, &(share, own)) in corners.iter().zip(&shares) {
+            if let Some((sum, sensitivity)) = sums.get_mut(wedges.of_corner[corner] as usize) {
+                (*sum, *sensitivity) = (*sum + share, *sensitivity + own);
+            }
         }
     }
     sums

@@ -53,11 +53,9 @@ pub fn lay_out<'a>(shape: &'a Shape, plan: &'a Plan) -> (Source<'a>, Vec<BlockPl
     let is_split = blocks.len() > 1;
     for (number, block) in (0..).zip(&mut blocks) {
         let cells = block.pieces.iter().flat_map(|piece| piece.cells()).chain(block.plain.iter().copied());
-        cells.for_each(|cell| {
-            block.size = BlockSize {
-                cells: block.size.cells + 1,
-                corners: block.size.corners + shape.cells.range(cell as usize).len(),
-            }
+        block.size = cells.fold(BlockSize::default(), |size, cell| BlockSize {
+            cells: size.cells + 1,
+            corners: size.corners + shape.cells.range(cell as usize).len(),
         });
         for &point in block.plain.iter().filter(|_| is_split).flat_map(|&cell| shape.cells.get(cell as usize)) {
             if ![NONE, number].contains(&std::mem::replace(&mut owners[point as usize], number)) {

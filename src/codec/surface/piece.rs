@@ -22,6 +22,9 @@ use crate::symmetry::{Piece, sample};
 /// The grids that a piece's lifts can be on, as quarters of the file's step.
 const FINENESS: [u64; 4] = [4, 3, 2, 1];
 
+/// Streams for which it pays to map memory early. A larger size is not taken on trust.
+const PREPARED_CORNERS: std::ops::Range<usize> = 1 << 19..1 << 24;
+
 /// The encoder's choices about a piece.
 #[derive(Clone, Copy)]
 struct Chooser<'a> {
@@ -108,9 +111,16 @@ impl<C: Coder> Block<'_, '_, C> {
         // The lifts count against the budget while they are read, and again among their images.
         let used = self.budget.used;
         let lifts = Lifts::<true>::new(Fibers::new(symmetry.group.group()), &maps, symmetry.centre);
-        let guide = chooser.map(|chooser| chooser.guide(&maps));
-        let Traversed { lifts, guide, cells, elements } =
-            Traversal::new(self.coder, &mut self.models, &mut self.budget, lifts, guide).run()?;
+        let (size, shape) = (self.budget.size, &mut self.surface.shape);
+        let Traversed { lifts, guide, cells, elements } = rayon::in_place_scope(|scope| {
+            // The traversal needs one thread, so another gets the memory ready for the images.
+            if shape.cells.len() == 0 && PREPARED_CORNERS.contains(&size.corners) {
+                let cells = size.cells.min(size.corners);
+                scope.spawn(move |_| shape.map_memory(cells / 2, cells, size.corners));
+            }
+            let guide = chooser.map(|chooser| chooser.guide(&maps));
+            Traversal::new(self.coder, &mut self.models, &mut self.budget, lifts, guide).run()
+        })?;
         if cells.len() == 0 || cells.iter().any(<[u32]>::is_empty) {
             return Err(Error::damaged("a piece has an empty cell or none"));
         }

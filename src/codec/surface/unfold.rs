@@ -13,7 +13,7 @@ use crate::complex::{Address, Fibers, Orbit, Stabilizer, cell_stabilizer};
 use crate::error::{Error, Result};
 use crate::geometry::{Isometry, Vec3};
 use crate::group::Element;
-use crate::mesh::{CellKind, Cells, gather};
+use crate::mesh::{CellKind, Cells};
 use crate::symmetry::Piece;
 
 /// The lifts of a piece: a complex of groups, with coordinates on the lifts.
@@ -103,19 +103,36 @@ impl Placed<'_> {
         members(cells, own, self.patch.cells.kinds[lift], points, found)
     }
 
+    /// For the encoder: the real cell of each image of a first copy that needs no correction. The images of
+    /// one lift lie together in memory, so they are looked up together, unless stabilizers make that wasteful.
+    fn regular_cells(&self, real: &Real) -> Option<Vec<u32>> {
+        let (cells, group) = (&real.piece.instances[0].cells, &self.patch.points.group);
+        let size =
+            self.patch.cells.len().checked_mul(group.order()).filter(|&size| size <= 4 * self.cells.member_count())?;
+        let of_lift = |(lift, row): (usize, &mut [u32])| {
+            row.iter_mut()
+                .zip(group.elements())
+                .for_each(|(cell, g)| *cell = cells.get(real.polygon(lift, g) as usize)[0])
+        };
+        let (mut table, mut real_cells) = (vec![0; size], Vec::with_capacity(self.cells.member_count()));
+        table.par_chunks_mut(group.order()).enumerate().with_min_len(4096 / group.order() + 1).for_each(of_lift);
+        for g in group.elements() {
+            self.lifts_under(g).for_each(|lift| real_cells.push(table[lift * group.order() + g.index()]));
+        }
+        Some(real_cells)
+    }
+
     /// For the encoder: a real cell of each image, and whether any image is flipped, and whether any is cut.
     fn survey(&self) -> (Vec<u32>, [bool; 2]) {
+        let is_regular = |truth: &RealCopy| truth.copy == 0 && truth.real.piece.is_regular;
+        if let Some(real_cells) = self.truth.filter(is_regular).and_then(|truth| self.regular_cells(truth.real)) {
+            return (real_cells, [false; 2]);
+        }
         let of_element = |g: Element| {
             let (mut real_cells, mut irregular, mut points, mut found) =
                 (Vec::new(), [false; 2], Vec::new(), Vec::new());
             let reverses = self.reverses(g);
-            if let Some(RealCopy { real, .. }) =
-                self.truth.filter(|truth| truth.copy == 0 && truth.real.piece.is_regular)
-            {
-                let cells = &real.piece.instances[0].cells;
-                let polygons: Vec<u32> = self.lifts_under(g).map(|lift| real.polygon(lift, g)).collect();
-                return (gather(&cells.items, &gather(&cells.starts, &polygons)), irregular);
-            }
+
             for lift in self.lifts_under(g) {
                 let expected = reverses && self.patch.cells.kinds[lift] == CellKind::Face;
                 irregular[0] |= self.real_members(lift, g, &mut points, &mut found) != expected && points.len() > 1;
@@ -133,7 +150,8 @@ impl Placed<'_> {
     /// Appends the images of all lifts, element by element and in parallel.
     fn append_images(&self, out: &mut Cells) {
         let (patch, lifts) = (self.patch, &self.patch.cells);
-        let size = |g: Element| match self.cells.member_count() == lifts.len() * patch.maps.len() {
+        let is_free = self.cells.member_count() == lifts.len() * patch.maps.len();
+        let size = |g: Element| match is_free {
             true => (lifts.len(), lifts.items.len()),
             false => self
                 .lifts_under(g)
@@ -142,8 +160,8 @@ impl Placed<'_> {
         let sizes: Vec<(usize, usize)> = patch.points.group.elements().map(size).collect();
         let (first_cell, mut first_corner) = (out.len(), out.items.len());
         let (count, corners) = sizes.iter().fold((first_cell, first_corner), |(a, b), (c, d)| (a + c, b + d));
-        grow(&mut out.lists.starts, count + 1);
-        grow(&mut out.lists.items, corners);
+        out.lists.starts.resize(count + 1, 0);
+        out.lists.items.resize(corners, 0);
         out.kinds.resize(count, CellKind::Face);
         let mut rest = (
             &mut out.kinds[first_cell..],
@@ -165,16 +183,21 @@ impl Placed<'_> {
             // Nearly every transfer is the identity, so the image of each lift point is found once.
             let of_lift: Vec<u32> =
                 patch.points.orbits().map(|orbit| patch.points.member(g, Address::lift(orbit))).collect();
+            let point = |corner: &Address| match corner.element {
+                Element::IDENTITY => self.offset + of_lift[corner.orbit.index()],
+                _ => self.offset + patch.points.member(g, *corner),
+            };
             let (reverses, mut at) = (self.reverses(g), 0);
+            if is_free && !reverses {
+                kinds.copy_from_slice(&lifts.kinds);
+                ends.iter_mut().zip(&lifts.starts[1..]).for_each(|(end, own)| *end = first_corner as u32 + own);
+                items.iter_mut().zip(&patch.corners).for_each(|(item, corner)| *item = point(corner));
+                return;
+            }
             for (image, lift) in self.lifts_under(g).enumerate() {
                 let (corners, first) = (&patch.corners[lifts.range(lift)], at);
-                for &corner in corners {
-                    let point = if corner.element == Element::IDENTITY {
-                        of_lift[corner.orbit.index()]
-                    } else {
-                        patch.points.member(g, corner)
-                    };
-                    items[at] = self.offset + point;
+                for corner in corners {
+                    items[at] = point(corner);
                     at += 1;
                 }
                 if reverses && lifts.kinds[lift] == CellKind::Face {
@@ -183,15 +206,6 @@ impl Placed<'_> {
                 (kinds[image], ends[image]) = (lifts.kinds[lift], (first_corner + at) as u32);
             }
         });
-    }
-}
-
-/// Pads with zeros. Fresh zeroed memory is untouched, so the threads that fill it share the cost of mapping it.
-fn grow(values: &mut Vec<u32>, length: usize) {
-    if values.len() <= 1 {
-        *values = vec![0; length];
-    } else {
-        values.resize(length, 0);
     }
 }
 

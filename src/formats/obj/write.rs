@@ -6,8 +6,8 @@ use std::ops::Range;
 use super::{NAME_KEYWORDS, POOL_KEYWORDS};
 use crate::error::Result;
 use crate::formats::numbers::{push_integer, push_numbers};
+use crate::formats::rows::write_rows;
 use crate::formats::text::{Words, push_line};
-use crate::formats::write_rows;
 use crate::mesh::{Anchor, Attribute, Format, Label, Mesh, NONE, Note, NoteKind, Scalar, label};
 
 pub fn write(mesh: &Mesh, out: &mut dyn Write) -> Result<()> {

@@ -2,6 +2,8 @@
 
 mod header;
 mod read;
+mod rows;
+mod values;
 mod write;
 
 pub use read::read;

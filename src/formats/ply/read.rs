@@ -1,114 +1,18 @@
-//! Reads a PLY body into columns, and the columns into a mesh.
+//! Reads the elements of a PLY into a mesh.
 
-use super::header::{Header, type_name};
+use super::header::Header;
+use super::rows::{Role, Rows, read_rows};
+use super::values::{Ascii, Binary, Values};
 use super::{CORNER_UV_NAME, EDGE_NAMES, NORMAL_NAMES, POSITION_NAMES};
 use super::{find_indices, find_list, find_scalar, find_scalars, find_uvs};
-use crate::error::{Error, Location, Result, quoted};
+use crate::error::{Error, Result, quoted};
 use crate::formats::numbers::NumberReader;
-use crate::formats::text::{Lines, Words, line_at, without_padding};
+use crate::formats::text::{Lines, Words, without_padding};
 use crate::geometry::Vec3;
 use crate::mesh::{
-    Attribute, CellKind, Cells, Column, Declaration, Format, Lists, Mesh, NONE, Note, NoteKind, Scalar, Table, widen,
+    Attribute, CellKind, Cells, Column, Declaration, Format, Lists, Mesh, NONE, Note, NoteKind, Scalar, Table,
 };
 use crate::options::Limits;
-
-/// The values of a body, one after another.
-trait Values {
-    /// The fewest bytes that a value can take.
-    fn least_size(scalar: Scalar) -> usize;
-    fn next(&mut self, scalar: Scalar) -> Result<f64>;
-    fn rest(&self) -> &[u8];
-    /// Where in `file` the last value stood.
-    fn location(&self, file: &[u8]) -> Location;
-}
-
-#[cold]
-fn cut() -> Error {
-    Error::malformed("the file is cut")
-}
-
-struct Ascii<'a>(Words<'a>, NumberReader);
-
-impl Values for Ascii<'_> {
-    fn least_size(_: Scalar) -> usize {
-        2
-    }
-
-    /// A `float` keeps all the digits of its text: map coordinates are often declared too small.
-    #[inline]
-    fn next(&mut self, scalar: Scalar) -> Result<f64> {
-        match self.1.next(&mut self.0)? {
-            None if self.0.0.is_empty() => Err(cut()),
-            None => Err(Error::malformed("expected a number, found `#`")),
-            Some(value) if !scalar.admits(value) => {
-                Err(Error::malformed(format!("{value} does not fit the declared type {}", type_name(scalar))))
-            }
-            Some(value) => Ok(if scalar.is_integer() { value + 0.0 } else { value }),
-        }
-    }
-
-    fn rest(&self) -> &[u8] {
-        self.0.0
-    }
-
-    fn location(&self, file: &[u8]) -> Location {
-        line_at(file, file.len() - self.rest().len())
-    }
-}
-
-struct Binary<'a, const BIG_ENDIAN: bool>(&'a [u8]);
-
-impl<const BIG_ENDIAN: bool> Binary<'_, BIG_ENDIAN> {
-    #[inline]
-    fn take<const N: usize>(&mut self) -> Result<[u8; N]> {
-        let (&(mut bytes), rest) = self.0.split_first_chunk::<N>().ok_or_else(cut)?;
-        self.0 = rest;
-        if BIG_ENDIAN {
-            bytes.reverse();
-        }
-        Ok(bytes)
-    }
-}
-
-impl<const BIG_ENDIAN: bool> Values for Binary<'_, BIG_ENDIAN> {
-    fn least_size(scalar: Scalar) -> usize {
-        scalar.size()
-    }
-
-    #[inline(always)]
-    fn next(&mut self, scalar: Scalar) -> Result<f64> {
-        Ok(match scalar {
-            Scalar::F64 => f64::from_le_bytes(self.take()?),
-            Scalar::F32 => widen(f32::from_le_bytes(self.take()?)),
-            Scalar::U8 => u8::from_le_bytes(self.take()?).into(),
-            Scalar::I8 => i8::from_le_bytes(self.take()?).into(),
-            Scalar::U16 => u16::from_le_bytes(self.take()?).into(),
-            Scalar::I16 => i16::from_le_bytes(self.take()?).into(),
-            Scalar::U32 => u32::from_le_bytes(self.take()?).into(),
-            Scalar::I32 => i32::from_le_bytes(self.take()?).into(),
-        })
-    }
-
-    fn rest(&self) -> &[u8] {
-        self.0
-    }
-
-    fn location(&self, file: &[u8]) -> Location {
-        Location::Byte((file.len() - self.0.len()) as u64)
-    }
-}
-
-/// What an element means to the mesh.
-#[derive(Clone, Copy, PartialEq)]
-enum Role {
-    Vertices,
-    /// With the place of the index list.
-    Faces(usize),
-    Strips,
-    /// With the places of the two ends.
-    Edges([usize; 2]),
-    Other,
-}
 
 fn roles(elements: &[(Declaration, usize)]) -> Vec<Role> {
     // Triangles from strips would lack the properties that other faces have.
@@ -123,94 +27,6 @@ fn roles(elements: &[(Declaration, usize)]) -> Vec<Role> {
         _ => None,
     };
     elements.iter().map(|(element, _)| role(element).unwrap_or(Role::Other)).collect()
-}
-
-/// The rows of one element. Positions and face indices, the bulk of most files, skip the columns.
-#[derive(Default)]
-struct Rows {
-    columns: Vec<Column>,
-    positions: Vec<Vec3>,
-    indices: Lists,
-}
-
-#[derive(Clone, Copy)]
-enum Target {
-    Axis(usize),
-    Indices,
-    /// A column of vertex indices, in which a negative one may be a separator.
-    IndexColumn {
-        separators: bool,
-    },
-    Column,
-}
-
-fn read_rows<V: Values>(
-    values: &mut V,
-    element: &Declaration,
-    count: usize,
-    role: Role,
-    vertices: usize,
-) -> Result<Rows> {
-    let properties = &element.properties;
-    let mut targets = vec![Target::Column; properties.len()];
-    let mut rows = Rows::default();
-    match role {
-        Role::Vertices => {
-            rows.positions.reserve(count);
-            let found = (0..3).filter_map(|axis| Some((axis, find_scalar(properties, POSITION_NAMES[axis])?)));
-            found.for_each(|(axis, at)| targets[at] = Target::Axis(axis));
-        }
-        Role::Faces(at) => {
-            rows.indices.starts.reserve(count);
-            rows.indices.items.reserve((3 * count).min(values.rest().len()));
-            targets[at] = Target::Indices;
-        }
-        Role::Strips => targets[0] = Target::IndexColumn { separators: true },
-        Role::Edges(ends) => ends.iter().for_each(|&at| targets[at] = Target::IndexColumn { separators: false }),
-        Role::Other => {}
-    }
-    let column = |p: &crate::mesh::Property| Column {
-        starts: p.count.map(|_| vec![0]),
-        ..Column::scalars(&p.name, p.scalar, vec![])
-    };
-    rows.columns = properties.iter().map(column).collect();
-    let index = |value: f64| match value as u32 {
-        index if (index as usize) < vertices && f64::from(index) == value => Ok(index),
-        _ => Err(Error::malformed(format!("vertex index {value} is out of range: there are {vertices} vertices"))),
-    };
-    let mut read_row = || -> Result<()> {
-        let mut position = Vec3::ZERO;
-        for ((property, &target), column) in properties.iter().zip(&targets).zip(&mut rows.columns) {
-            let length = property.count.map_or(Ok(1.0), |count| values.next(count))?;
-            if f64::from(length as u32) != length {
-                return Err(Error::malformed(format!("a list cannot have {length} entries")));
-            }
-            for _ in 0..length as u32 {
-                let value = values.next(property.scalar)?;
-                match target {
-                    Target::Axis(axis) => position[axis] = value,
-                    Target::Indices => rows.indices.items.push(index(value)?),
-                    Target::IndexColumn { separators } if !(separators && value < 0.0) => {
-                        column.values.push(index(value)?.into())
-                    }
-                    _ => column.values.push(value),
-                }
-            }
-            match (target, &mut column.starts) {
-                (Target::Indices, _) => rows.indices.close(),
-                (_, Some(starts)) => starts.push(column.values.len() as u32),
-                _ => {}
-            }
-        }
-        rows.positions.extend((role == Role::Vertices).then_some(position));
-        Ok(())
-    };
-    for row in 0..if properties.is_empty() { 0 } else { count } {
-        read_row().map_err(|error| {
-            Error::malformed(format!("{error}, in {} {} of {count}", quoted(&element.name), row + 1))
-        })?;
-    }
-    Ok(rows)
 }
 
 pub fn read(file: &[u8], limits: &Limits) -> Result<Mesh> {

@@ -8,7 +8,7 @@ use super::{CORNER_UV_NAME, EDGE_NAMES, INDEX_NAMES, NORMAL_NAMES, POSITION_NAME
 use super::{find_indices, find_list, find_scalar, find_scalars, find_uvs};
 use crate::error::Result;
 use crate::formats::numbers::push_number;
-use crate::formats::write_rows;
+use crate::formats::rows::{write_rows, write_runs};
 use crate::geometry::Vec3;
 use crate::mesh::{Attribute, CellKind, Column, Declaration, Format, Interner, Mesh, NONE, NoteKind, Property, Scalar};
 use crate::mesh::{gather, narrow};
@@ -71,19 +71,33 @@ fn write_binary<'a, const BIG_ENDIAN: bool>(mesh: &Mesh, element: &Element<'a>, 
         (Scalar::F32, Source::Component(vectors, axis)) => Some((vectors, axis)),
         _ => None,
     };
+    let word = |bits: u32| if BIG_ENDIAN { bits.to_be_bytes() } else { bits.to_le_bytes() };
     if let Some(floats) = element.properties.iter().map(as_float).collect::<Option<Vec<_>>>() {
-        return write_rows(out, 0..element.rows, |row, out| {
-            floats
-                .iter()
-                .for_each(|(vectors, axis)| put::<BIG_ENDIAN, 4>(out, (vectors[row][*axis] as f32).to_le_bytes()));
+        return write_runs(out, 0..element.rows, |rows, out| {
+            out.resize(4 * floats.len() * rows.len(), 0);
+            for (column, (vectors, axis)) in floats.iter().enumerate() {
+                let places = out.as_chunks_mut().0.iter_mut().skip(column).step_by(floats.len());
+                places.zip(&vectors[rows.clone()]).for_each(|(place, v)| *place = word((v[*axis] as f32).to_bits()));
+            }
         });
     }
     if let ([(Property { scalar: Scalar::I32 | Scalar::U32, count: Some(Scalar::U8), .. }, Source::Indices)], None) =
         (&element.properties[..], &element.cells)
     {
-        return write_rows(out, 0..element.rows, |row, out| {
-            out.push(mesh.cells.get(row).len() as u8);
-            mesh.cells.get(row).iter().for_each(|vertex| put::<BIG_ENDIAN, 4>(out, vertex.to_le_bytes()));
+        return write_runs(out, 0..element.rows, |rows, out| {
+            let starts = &mesh.cells.starts[rows.start..=rows.end];
+            out.resize(rows.len() + 4 * (starts[rows.len()] - starts[0]) as usize, 0);
+            let mut rest = &mut out[..];
+            for ends in starts.windows(2) {
+                let vertices = &mesh.cells.items[ends[0] as usize..ends[1] as usize];
+                let row;
+                (row, rest) = rest.split_at_mut(1 + 4 * vertices.len());
+                row[0] = vertices.len() as u8;
+                match (row[1..].as_chunks_mut().0, vertices) {
+                    ([x, y, z], &[a, b, c]) => (*x, *y, *z) = (word(a), word(b), word(c)),
+                    (places, _) => places.iter_mut().zip(vertices).for_each(|(place, &vertex)| *place = word(vertex)),
+                }
+            }
         });
     }
     write_rows(out, 0..element.rows, |row, out| {
@@ -295,7 +309,8 @@ fn arrange<'a>(
         needs.push(Need { name: &column.name, source: Source::Column(column), scalar, declared_at });
     }
     needs.sort_by_key(|need| need.declared_at.unwrap_or(usize::MAX));
-    let longest = |starts: &[u32]| starts.windows(2).map(|ends| ends[1] - ends[0]).max().unwrap_or(0) as f64;
+    let longest =
+        |starts: &[u32]| f64::from(starts[1..].iter().zip(starts).map(|(end, start)| end - start).fold(0, u32::max));
     let property = |need: Need<'a>| {
         let declared = need.declared_at.map(|at| &declared[at]);
         let scalar = declared.map_or(need.scalar, |property| property.scalar);
