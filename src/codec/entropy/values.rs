@@ -144,8 +144,7 @@ impl Values {
 
         // A repeat earns the bits by which it beats a residual, and every value costs a little.
         let lane = &mut self.lanes[hint.lane];
-        let surprise = Scale::of(value.abs_diff(hint.predicted.0) as f64).min(hint.scales[0]).0 as i32;
-        let earned = [(hint.scales[0].0 as i32 - 6).max(surprise - 6), 6 - crowding as i32, 0][way as usize].max(0);
+        let earned = [hint.scales[0].0 as i32 - 6, 6 - crowding as i32, 0][way as usize].max(0);
         lane.credit = (lane.credit + 2 * earned - 1).min(1024);
         if lane.credit < -64 {
             (lane.credit, lane.pause) = (0, 1024);
