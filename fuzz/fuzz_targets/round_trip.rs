@@ -9,7 +9,10 @@ libfuzzer_sys::fuzz_target!(|file: &[u8]| {
     let options = meshcog::Options::default().tolerance(bound(0)).uv_error(bound(1)).normal_error(100.0 * bound(2));
     let options = options.keep_order(choice(3) == 0).comments(choice(4) > 0);
     let packed = meshcog::pack(&mesh, &options).unwrap();
-    meshcog::verify(&mesh, packed.bytes(), &options).unwrap();
+    if let Err(error) = meshcog::verify(&mesh, packed.bytes(), &options) {
+        // The one doubt that `verify` is documented to have about a sound file.
+        assert!(error.to_string().contains("hid the right pairing"), "{error}");
+    }
     if choice(5) == 0 {
         meshcog::detect(&mesh, &options).unwrap();
         meshcog::quotient(&mesh, &options).unwrap();

@@ -114,6 +114,9 @@ pub struct Verified {
 /// Checks that a `.cog` holds `original` within the bounds that it states. Vertices and cells are paired
 /// from the two meshes alone, with no help from the encoder.
 ///
+/// It never accepts a wrong file. It can refuse a sound one whose bound is larger than many of the
+/// features of a mesh with split vertices, and the message then says so.
+///
 /// # Errors
 /// Of kind [`Mismatch`](crate::ErrorKind::Mismatch), saying what differs; or as for [`unpack`].
 pub fn verify(original: &Mesh, cog: &[u8], options: &Options) -> Result<Verified> {

@@ -28,8 +28,7 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
     text.filter(|_| whole).map(|text| Cow::Owned(text.into_bytes())).ok_or_else(broken)
 }
 
-/// Files joined with `cat` have byte-order marks in the middle too.
-pub fn without_mark(mut text: &[u8]) -> &[u8] {
+fn without_mark(mut text: &[u8]) -> &[u8] {
     while let Some(rest) = text.strip_prefix(b"\xEF\xBB\xBF") {
         text = rest;
     }

@@ -72,7 +72,7 @@ fn rarest(crowds: &[u32], reach: impl Fn(usize) -> f64) -> (usize, f64) {
 /// The isometries that take the centre of `source` to that of `target` and a sample of its points to
 /// within about `tolerance` of points. With one cloud for both, these are its likely symmetries.
 pub fn congruences(source: &Cloud, target: &Cloud, tolerance: f64) -> Vec<Isometry> {
-    let same = std::ptr::eq(source, target);
+    let (same, tolerance) = (std::ptr::eq(source, target), source.resolvable(tolerance));
     let (mut ours, mut theirs) = (Invariants::new(source), (!same).then(|| Invariants::new(target)));
     let offset = |cloud: &Cloud, point: usize| cloud.point(point as u32) - cloud.centre;
     let (anchors, shells, collinear) = loop {

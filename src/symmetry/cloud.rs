@@ -13,6 +13,8 @@ use crate::nearest::Nearest;
 pub struct Cloud<'a> {
     pub shape: &'a Shape,
     pub centre: Vec3,
+    /// The typical distance from a point to its neighbours.
+    pub spacing: f64,
     pub index: Nearest<'a>,
     /// For each point, the mean of the centres of its cells. It tells apart points that nearly coincide.
     surroundings: OnceLock<Vec<Vec3>>,
@@ -27,10 +29,40 @@ pub fn sample(count: usize, most: usize) -> impl Iterator<Item = usize> + Clone 
     })
 }
 
+/// The median length of an edge or, without edges, the median distance to the nearest point.
+fn spacing(Shape { points, cells }: &Shape) -> f64 {
+    let length =
+        |(from, to): (usize, usize)| points[cells.items[from] as usize].distance(points[cells.items[to] as usize]);
+    let mut lengths: Vec<f64> =
+        sample(cells.len(), 64).flat_map(|cell| cells.edges(cell).take(4)).map(length).collect();
+    lengths.retain(|&length| length > 0.0);
+    if lengths.is_empty() {
+        let gap = |own: usize| {
+            let squares = points.iter().map(|&point| (point - points[own]).length_squared());
+            squares.filter(|&square| square > 0.0).fold(f64::MAX, f64::min).sqrt()
+        };
+        lengths.extend(sample(points.len(), 9).map(gap));
+    }
+    lengths.sort_by(f64::total_cmp);
+    lengths.get(lengths.len() / 2).copied().unwrap_or(0.0)
+}
+
 impl<'a> Cloud<'a> {
     pub fn new(shape: &'a Shape) -> Self {
         let centre = Vec3::mean(shape.points.iter().copied());
-        Self { shape, centre, index: Nearest::new(&shape.points), surroundings: OnceLock::new() }
+        Self {
+            shape,
+            centre,
+            spacing: spacing(shape),
+            index: Nearest::new(&shape.points),
+            surroundings: OnceLock::new(),
+        }
+    }
+
+    /// At most `tolerance`. Past a share of the spacing, nearly every map takes points near to points,
+    /// so a search would find the most candidates just where they mean the least.
+    pub fn resolvable(&self, tolerance: f64) -> f64 {
+        tolerance.min(0.4 * self.spacing)
     }
 
     #[inline]

@@ -7,7 +7,7 @@ use super::cloud::{Cloud, Coverage, sample};
 use super::fit;
 use super::proposals::proposals;
 use super::whole::PointAction;
-use crate::geometry::{Isometry, Mat3, Vec3};
+use crate::geometry::{BoundingBox, Isometry, Mat3, Vec3};
 use crate::group::Symmetry;
 use crate::mesh::{Alignment, CellKind, Shape, scramble};
 
@@ -36,7 +36,9 @@ pub fn partial_groups<'a>(
     let points: Vec<Vec3> = sample(cloud.len(), SAMPLE).map(|point| cloud.point(point as u32)).collect();
     let mut votes = votes(cloud, &points, tolerance);
     votes.sort_by_key(|vote| std::cmp::Reverse(vote.covered.count_ones()));
-    let extent = cloud.shape.bounding_box().diagonal();
+    // A stray point far away says nothing about how precise a map is.
+    let extent =
+        cloud.shape.bounding_box().diagonal().min(2.0 * BoundingBox::around(points.iter().copied()).diagonal());
 
     let (mut ranked, mut explained): (Vec<(f64, Symmetry)>, _) = (Vec::new(), vec![false; votes.len()]);
     for _ in 0..4 {

@@ -10,7 +10,7 @@ use super::copies::classes;
 use super::part::Part;
 use super::partial::partial_groups;
 use super::piece::Piece;
-use super::tolerance::rounding_tolerance;
+use super::tolerance::bulk_tolerance;
 use super::whole::{Demand, PointAction, largest_group};
 use crate::error::Result;
 use crate::geometry::{Isometry, Mat3, Vec3};
@@ -55,8 +55,8 @@ struct Offer {
 struct Planner<'a> {
     mesh: &'a Shape,
     prices: Prices,
-    /// The deviation that rounding and the error bound explain.
-    tolerance: f64,
+    /// The deviation that rounding explains.
+    rounding: f64,
     options: &'a Options,
 }
 
@@ -77,8 +77,7 @@ pub fn plans(mesh: &Shape, prices: Prices, alternatives: bool, options: &Options
     usable.retain(|&cell| is_usable(mesh.cells.get(cell as usize)));
     let mut scratch = vec![NONE; mesh.points.len()];
     let whole = Part::new(mesh, usable, &mut scratch);
-    let tolerance = rounding_tolerance(&whole.shape.points).max(prices.max_error);
-    let planner = Planner { mesh, prices, tolerance, options };
+    let planner = Planner { mesh, prices, rounding: bulk_tolerance(&whole.shape.points), options };
 
     let (overall, components) = rayon::join(|| planner.whole_offer(&whole, 1.0), || whole.shape.components());
     let order = overall.as_ref().map_or(1, |offer| offer.piece.symmetry.group.order());
@@ -87,7 +86,8 @@ pub fn plans(mesh: &Shape, prices: Prices, alternatives: bool, options: &Options
     let part = |cells: &[u32]| Part::new(mesh, crate::mesh::gather(&whole.copies[0].origins, cells), &mut scratch);
     let parts: Vec<Part> = components.iter().filter(|_| components.len() > 1).filter(is_solid).map(part).collect();
     // Each of two copies may be off by the tolerance.
-    let offers = classes(parts, 2.0 * tolerance).into_par_iter().map(|class| planner.offers(class, order as f64));
+    let tolerance = 2.0 * planner.rounding.max(prices.max_error);
+    let offers = classes(parts, tolerance).into_par_iter().map(|class| planner.offers(class, order as f64));
     let offers: Vec<Offer> = offers.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
     options.report(Stage::Detecting, 0.7)?;
 
@@ -110,23 +110,15 @@ pub fn plans(mesh: &Shape, prices: Prices, alternatives: bool, options: &Options
     Ok(plans.into_iter().filter(|plan| !plan.pieces.is_empty()).collect())
 }
 
-/// The median length of an edge, or the spacing of a point cloud.
-fn typical_edge(shape: &Shape) -> f64 {
-    let length = |(from, to): (usize, usize)| {
-        shape.points[shape.cells.items[from] as usize].distance(shape.points[shape.cells.items[to] as usize])
-    };
-    let mut lengths: Vec<f64> =
-        sample(shape.cells.len(), 64).flat_map(|cell| shape.cells.edges(cell).take(4)).map(length).collect();
-    lengths.sort_by(f64::total_cmp);
-    lengths
-        .get(lengths.len() / 2)
-        .copied()
-        .unwrap_or_else(|| 0.3 * shape.bounding_box().diagonal() / (shape.points.len() as f64).sqrt())
-}
-
 impl Planner<'_> {
     fn most_order(&self) -> usize {
         self.options.limits.group_order.min(crate::group::PointGroup::MAX_ORDER as u64) as usize
+    }
+
+    /// The deviation that rounding and the error bound explain. A coarse bound counts only up to a small
+    /// share of the spacing, or it would confuse the finest details with each other.
+    fn tolerance(&self, cloud: &Cloud) -> f64 {
+        cloud.resolvable(self.rounding.max(self.prices.max_error.min(0.03 * cloud.spacing)))
     }
 
     /// Pieces for a part, where `baseline` images of each cell could be had without them.
@@ -155,11 +147,13 @@ impl Planner<'_> {
         let search = |tolerance: f64, least: usize| {
             largest_group(&cloud, tolerance, Demand::Prediction, least..=self.most_order())
         };
-        let exact = search(self.tolerance, 2);
-        let loose = (0.1 * typical_edge(&part.shape)).min(0.005 * part.shape.bounding_box().diagonal());
+        let tight = self.tolerance(&cloud);
+        let exact = search(tight, 2);
+        let near = (0.1 * cloud.spacing).min(0.005 * part.shape.bounding_box().diagonal());
+        let loose = near.max(cloud.resolvable(self.prices.max_error));
         // A part that has a large exact group was not made with noise.
         let order = exact.as_ref().map_or(1, PointAction::order);
-        let near = (loose > 2.0 * self.tolerance && order < 8).then(|| search(loose, order + 1)).flatten();
+        let near = (loose > 2.0 * tight && order < 8).then(|| search(loose, order + 1)).flatten();
         let offers =
             [exact, near].into_iter().flatten().filter_map(|action| self.offer(part, &cloud, action, baseline));
         offers.filter(Offer::pays).max_by(|a, b| (a.saving - a.overhead).total_cmp(&(b.saving - b.overhead)))
@@ -172,7 +166,7 @@ impl Planner<'_> {
             self.options.report(Stage::Detecting, 0.8)?;
             let cloud = Cloud::new(&part.shape);
             let least_order = (baseline as usize / part.copies.len() + 1).max(2);
-            let actions = partial_groups(&cloud, self.tolerance, least_order, self.most_order());
+            let actions = partial_groups(&cloud, self.tolerance(&cloud), least_order, self.most_order());
             let best =
                 actions.take(3).filter_map(|action| self.offer(&part, &cloud, action, baseline)).find(Offer::pays);
             let Some(offer) = best else { break };
@@ -199,7 +193,7 @@ impl Planner<'_> {
         let piece = Piece::new(part, action, noise)?;
 
         let bits = |spread: f64| libm::log2(1.0 + spread / step);
-        let point_bits = 1.5 + (1.6 * bits(0.15 * typical_edge(&part.shape))).min(16.0 + 2.0 * bits(noise));
+        let point_bits = 1.5 + (1.6 * bits(0.15 * cloud.spacing)).min(16.0 + 2.0 * bits(noise));
         let correction_bits = if noise < 0.25 * max_error { 0.0 } else { 2.0 * bits(noise) };
         let cell_bits = 1.0 + 3.0 * attributes as f64;
         let (copies, used) = (piece.instances.len() as f64, piece.used_orbits());

@@ -1,7 +1,7 @@
 //! The symmetry of a whole mesh by its definition, and how groups are described to users.
 
 use super::cloud::Cloud;
-use super::tolerance::{attainable, rounding_tolerance};
+use super::tolerance::{attainable, bulk_tolerance, rounding_tolerance};
 use super::whole::{Demand, PointAction, largest_group};
 use crate::complex::Orbits;
 use crate::error::Result;
@@ -108,7 +108,14 @@ pub fn whole_symmetry(mesh: &Mesh, welded: &Welded, options: &Options) -> Result
     let cloud = Cloud::new(&shape);
     let most = options.limits.group_order.min(PointGroup::MAX_ORDER as u64) as usize;
     let searchable = shape.points.iter().all(|point| point.is_finite() && point.largest_component() < 1e100);
-    let found = searchable.then(|| largest_group(&cloud, tolerance, Demand::Definition, 2..=most)).flatten();
+    // A coarse tolerance blurs the candidates, so finer ones go first: what they find holds at this one too.
+    let finest = attainable(bulk_tolerance(&shape.points), &shape.points);
+    let finer =
+        [finest, (finest * cloud.resolvable(tolerance)).sqrt()].into_iter().filter(|&finer| 3.0 * finer < tolerance);
+    let found = finer.chain([tolerance]).filter(|_| searchable).fold(None, |found: Option<PointAction>, tolerance| {
+        let least = found.as_ref().map_or(2, |found| found.order() + 1);
+        largest_group(&cloud, tolerance, Demand::Definition, least..=most).or(found)
+    });
     let deviation = found.as_ref().map_or(0.0, |action| cloud.deviation(&action.symmetry, &action.orbits).0);
     let PointAction { symmetry, orbits } = found.unwrap_or_else(|| {
         let mut trivial = PointAction::trivial(shape.points.len());

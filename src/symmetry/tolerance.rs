@@ -24,6 +24,18 @@ pub fn rounding_tolerance(points: &[Vec3]) -> f64 {
     (ARITHMETIC * extent.diagonal()).max((2.2 * step).min(COARSEST * extent.diagonal()))
 }
 
+/// Like [`rounding_tolerance`], but a few points far from the rest cannot make it coarse.
+pub fn bulk_tolerance(points: &[Vec3]) -> f64 {
+    let mut bulk: Vec<Vec3> = sample(points.len(), 256).map(|point| points[point]).collect();
+    let median = Vec3(std::array::from_fn(|axis| {
+        bulk.sort_by(|a, b| a[axis].total_cmp(&b[axis]));
+        bulk.get(bulk.len() / 2).map_or(0.0, |point| point[axis])
+    }));
+    bulk.sort_by(|a, b| a.distance(median).total_cmp(&b.distance(median)));
+    bulk.truncate(bulk.len() - bulk.len() / 10);
+    rounding_tolerance(points).min(8.0 * rounding_tolerance(&bulk))
+}
+
 /// A tolerance that double arithmetic on these points can meet.
 pub fn attainable(tolerance: f64, points: &[Vec3]) -> f64 {
     let extent = BoundingBox::around(points.iter().copied());

@@ -83,7 +83,7 @@ pub fn largest_group(
     let least = *orders.start();
     let propose = |maps: &[Isometry], most: usize| {
         let linear: Vec<_> = maps.iter().map(|map| map.linear).collect();
-        let all = proposals(&linear, cloud.centre, 2.0 * tolerance / radius).into_iter();
+        let all = proposals(&linear, cloud.centre, 2.0 * cloud.resolvable(tolerance) / radius).into_iter();
         all.filter(move |symmetry| (least..=most).contains(&symmetry.group.order()))
     };
     let mut witnesses: Vec<Witness> = sample(cloud.len(), 8).map(|point| Witness::Point(point as u32)).collect();

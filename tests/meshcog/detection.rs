@@ -103,3 +103,13 @@ fn faces_tell_apart_vertices_closer_than_the_tolerance() {
     vase.faces.iter().for_each(|face| soup.add_face(face.iter().map(|&vertex| vase.points[vertex as usize])));
     assert_eq!(group_of(&read(soup.noisy(1e-5, random).shuffled(random).obj(9))), "C6v");
 }
+
+#[test]
+fn a_coarser_tolerance_never_finds_less() {
+    let mesh = Model::geodesic_sphere(12).posed(&mut Rng::with_seed(1)).mesh();
+    for tolerance in [1e-4, 1e-2, 0.1, 1.0] {
+        let options = Options::default().tolerance(tolerance);
+        assert_eq!(meshcog::detect(&mesh, &options).unwrap().group.name, "Ih");
+        assert!(tolerance > 0.01 || meshcog::pack(&mesh, &options).unwrap().info().stored_vertices < 40);
+    }
+}

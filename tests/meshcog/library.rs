@@ -120,6 +120,27 @@ fn verify_pairs_points_that_are_closer_than_the_bound() {
     }
 }
 
+#[test]
+fn verify_keeps_the_corners_of_a_soup_together_where_the_bound_cannot_tell_them_apart() {
+    let soup = |model: Model| {
+        let mut soup = Model::default();
+        model.faces.iter().for_each(|face| soup.add_face(face.iter().map(|&vertex| model.points[vertex as usize])));
+        soup.shuffled(&mut Rng::with_seed(1)).mesh()
+    };
+    let options = Options::default().max_error(0.05);
+    for model in [Model::torus(400, 1).mapped(|point| point * 0.05), Model::gear(5).triangulated(|_| false)] {
+        let mesh = soup(model);
+        let packed = meshcog::pack(&mesh, &options).unwrap();
+        assert!(meshcog::verify(&mesh, packed.bytes(), &options).unwrap().largest_error <= 0.05);
+    }
+    // A real crack within the bound is still found.
+    let cracked = "v 0 0 0\nv 1 0 0\nv 0.0011 1 0\nv 1 1 0.1234\nv 1 0 0\nv 0.0012 1 0\nf 1 2 3\nf 6 5 4\n";
+    let options = Options::default().max_error(0.002);
+    let packed = meshcog::pack(&read(cracked), &options).unwrap();
+    let error = meshcog::verify(&read(cracked.replace("0.0012", "0.0011")), packed.bytes(), &options).unwrap_err();
+    assert!(error.to_string().contains("vertex 3 has come apart"), "{error}");
+}
+
 #[cfg(feature = "picture")]
 #[test]
 fn a_picture_shows_lifts_images_axes_and_mirrors() {

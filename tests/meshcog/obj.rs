@@ -155,6 +155,16 @@ fn refusals_say_what_is_wrong_and_where() {
 }
 
 #[test]
+fn an_unknown_first_statement_cannot_make_the_output_look_like_another_format() {
+    for start in
+        [&b"# note\n{ 1"[..], b"# note\n<html>", b"\n\xFE\xFF", b"\nglTF", b" \xEF\xBB\xBF \xEF\xBB\xBFv 5 5 5"]
+    {
+        let mesh = read([start, b"\nv 1 2 3\n"].concat());
+        assert_eq!(round_trip(&mesh, &Options::default().comments(false)).1.counts(), mesh.counts());
+    }
+}
+
+#[test]
 fn tobj_reads_the_same_geometry() {
     let (_, copy) = round_trip(&read(dressed(&Model::vase(), |p| [p.x, p.y])), &Options::default());
     let no_materials = |_: &std::path::Path| Err(tobj::LoadError::OpenFileFailed);

@@ -102,6 +102,16 @@ fn a_partial_mirror_stores_half_of_what_it_covers() {
 }
 
 #[test]
+fn a_stray_vertex_far_away_does_not_hide_the_symmetry_of_the_rest() {
+    for distance in [1e3, 1e5, 1e8] {
+        let mut model = partly_mirrored();
+        let stored = assert_exact(&model.mesh()).info().stored_vertices;
+        model.add_face([model.points[0], model.points[1], Point::new(1.0, distance, 2.0)]);
+        assert_stores(&model, stored + stored / 10);
+    }
+}
+
+#[test]
 fn a_partial_rotation_stores_one_sector_of_what_it_covers() {
     let (random, wheel) = (&mut Rng::with_seed(4), Model::torus(5000, 8));
     let dented = wheel.mapped(|p| if p.xz().norm() < 3.4 { p + Point::from_fn(|_, _| 0.03 * random.f64()) } else { p });

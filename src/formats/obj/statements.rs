@@ -3,7 +3,7 @@
 use super::{NAME_KEYWORDS, POOL_KEYWORDS};
 use crate::error::{Error, Result, quoted};
 use crate::formats::numbers::NumberReader;
-use crate::formats::text::{Lines, Words, with_plain_spaces, without_mark, without_padding};
+use crate::formats::text::{Lines, Words, with_plain_spaces, without_padding};
 use crate::geometry::Vec3;
 use crate::mesh::{Anchor, CellKind, Cells, NONE, Note, NoteKind};
 
@@ -56,7 +56,7 @@ impl Statements {
                 joined.extend_from_slice(line);
                 line = &joined;
             }
-            self.statement(without_mark(line)).map_err(|error| (offset, error))?;
+            self.statement(line).map_err(|error| (offset, error))?;
         }
     }
 
@@ -77,6 +77,7 @@ impl Statements {
             Some(b"l") => self.cell(CellKind::Line, &mut words)?,
             Some(b"p") => self.cell(CellKind::Point, &mut words)?,
             Some([b'#', ..]) => words = Words(line),
+            Some([0xEF, 0xBB, 0xBF, ..]) => return self.statement(without_lead(line)),
             Some(keyword) if with_plain_spaces(keyword).is_some() && str::from_utf8(line).is_ok() => {
                 return self.statement(&with_plain_spaces(line).unwrap_or_default());
             }
@@ -185,6 +186,14 @@ impl Statements {
         }
         Ok(resolved.clamp(i32::MIN.into(), i32::MAX.into()) as u32)
     }
+}
+
+/// A line without the white space and byte-order marks at its start. Files joined with `cat` have those.
+fn without_lead(mut line: &[u8]) -> &[u8] {
+    while let [..=b' ', rest @ ..] | [0xEF, 0xBB, 0xBF, rest @ ..] = line {
+        line = rest;
+    }
+    line
 }
 
 /// Takes a signed integer from the front of `text`, if one stands there.

@@ -7,7 +7,7 @@ use super::{NAME_KEYWORDS, POOL_KEYWORDS};
 use crate::error::Result;
 use crate::formats::numbers::{push_integer, push_numbers};
 use crate::formats::rows::write_rows;
-use crate::formats::text::{Words, push_line};
+use crate::formats::text::{Words, push_line, refuse_impostors};
 use crate::mesh::{Anchor, Attribute, Format, Label, Mesh, NONE, Note, NoteKind, Scalar, label};
 
 pub fn write(mesh: &Mesh, out: &mut dyn Write) -> Result<()> {
@@ -17,6 +17,15 @@ pub fn write(mesh: &Mesh, out: &mut dyn Write) -> Result<()> {
     let end = totals.map(|total| total as u32);
     // A name that no cell has goes last, where no cell can take it on.
     let goes_last = |note: &Note| note.anchor.is_none() && name_in(note).is_some() && mesh.cells.len() > 0;
+    // A file is recognised by its start, where an unknown statement could pass for another format's mark.
+    let misleads = |note: &Note| {
+        note.kind == NoteKind::Statement
+            && (!note.text.first().is_some_and(u8::is_ascii) || refuse_impostors(&note.text).is_err())
+    };
+    if mesh.notes.iter().find(|note| !goes_last(note)).is_some_and(|note| misleads(note) && note.anchor == Some([0; 4]))
+    {
+        printer.out.write_all(b"#\n")?;
+    }
     for note in mesh.notes.iter().filter(|note| !goes_last(note)) {
         let mut anchor = note.anchor.unwrap_or_default();
         anchor[0] = anchor[0].saturating_sub((note.kind == NoteKind::Spelling).into());

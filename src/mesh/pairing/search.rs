@@ -1,119 +1,27 @@
-//! Finds which vertex and cell of a renumbered, perturbed copy is which, from the two meshes alone.
-//!
-//! Colour refinement rules out most pairs. Each component is then grown from a seed, with
-//! backtracking, and components that compete for a partner are settled by augmenting paths.
+//! Grows each component from a seed, with backtracking. Components that compete for a partner are
+//! settled by augmenting paths.
 
 use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
-use super::compare::Pair;
-use super::{Bounds, Correspondence, Lists, Mesh, NONE, gather, invert, next_in, scramble, weld};
-use crate::error::{Error, Result};
-use crate::geometry::Vec3;
+use super::side::Side;
+use crate::error::Error;
+use crate::mesh::compare::Pair;
+use crate::mesh::{Correspondence, Lists, NONE};
 use crate::nearest::Nearest;
 
-/// One mesh, with what the search needs to know about it.
-struct Side<'a> {
-    mesh: &'a Mesh,
-    cells_at: Lists,
-    /// Hashes of what must be equal, a few rings of cells deep.
-    vertex_colours: Vec<u64>,
-    cell_colours: Vec<u64>,
-    /// For each component, its cells in an order in which each touches an earlier one, and a vertex of the first.
-    components: Lists,
-    seeds: Vec<u32>,
-    component_of: Vec<u32>,
-}
-
-fn hash(words: impl IntoIterator<Item = u64>) -> u64 {
-    words.into_iter().fold(1, |hash, word| scramble(hash ^ word))
-}
-
-impl<'a> Side<'a> {
-    fn new(mesh: &'a Mesh, bounds: &Bounds) -> Self {
-        let (cells, count) = (&mesh.cells, mesh.positions.len());
-        let owners = cells.owners();
-        let cells_at = Lists::grouped(count, || cells.items.iter().copied().zip(owners.iter().copied()));
-        let (vertex_colours, cell_colours) = Self::colours(mesh, bounds);
-        let opposites = cells.opposites(count);
-        let (mut components, mut seeds, mut component_of) = (Lists::default(), Vec::new(), vec![NONE; count]);
-        let (mut listed, mut across_edges, mut vertices) = (vec![false; cells.len()], VecDeque::new(), VecDeque::new());
-        for seed in 0..count as u32 {
-            if component_of[seed as usize] != NONE {
-                continue;
-            }
-            component_of[seed as usize] = seeds.len() as u32;
-            vertices.push_back(seed);
-            while let Some(vertex) = vertices.pop_front() {
-                // A cell reached across an edge has only one possible partner, so those go first.
-                for &cell in cells_at.get(vertex as usize) {
-                    across_edges.push_back(cell);
-                    while let Some(cell) = across_edges.pop_front() {
-                        if std::mem::replace(&mut listed[cell as usize], true) {
-                            continue;
-                        }
-                        components.items.push(cell);
-                        for corner in cells.range(cell as usize) {
-                            across_edges.extend(owners.get(opposites[corner] as usize));
-                            let component = &mut component_of[cells.items[corner] as usize];
-                            if std::mem::replace(component, seeds.len() as u32) == NONE {
-                                vertices.push_back(cells.items[corner]);
-                            }
-                        }
-                    }
-                }
-            }
-            components.close();
-            seeds.push(seed);
-        }
-        Self { mesh, cells_at, vertex_colours, cell_colours, components, seeds, component_of }
-    }
-
-    fn colours(mesh: &Mesh, bounds: &Bounds) -> (Vec<u64>, Vec<u64>) {
-        let (cells, rows) = (&mesh.cells, mesh.cells.rows());
-        let row =
-            |columns: &[super::Column], row: usize| hash(columns.iter().flat_map(|c| c.row(row)).map(|x| x.to_bits()));
-        let exact = [(&mesh.uvs, bounds.uv_error), (&mesh.normals, bounds.normal_error)];
-        let exact: Vec<_> = exact.iter().filter(|(_, error)| *error == 0.0).filter_map(|(a, _)| a.as_ref()).collect();
-        let own_vertex = |vertex: usize| {
-            let own = exact.iter().filter(|attribute| attribute.corners.is_none());
-            hash(own.flat_map(|attribute| attribute.values[vertex].key())) ^ row(&mesh.vertex_columns, vertex)
-        };
-        let own_cell = |cell: usize| {
-            let columns = mesh.cell_columns.get(cells.kinds[cell] as usize).map_or(0, |c| row(c, rows[cell] as usize));
-            let names = mesh.label(cell).iter().map(|name| hash(name.iter().map(|&byte| byte.into())));
-            let values = cells.range(cell).map(|corner| {
-                hash(exact.iter().filter_map(|attribute| attribute.at(corner, cells.items[corner])).flat_map(Vec3::key))
-            });
-            hash(names.chain([cells.kinds[cell] as u64, columns, values.fold(0, u64::wrapping_add)]))
-        };
-        let mut vertex_colours: Vec<u64> = (0..mesh.positions.len()).map(own_vertex).collect();
-        let mut cell_colours: Vec<u64> = (0..cells.len()).map(own_cell).collect();
-        for _ in 0..4 {
-            let mut refined: Vec<u64> = vertex_colours.iter().map(|&colour| scramble(colour)).collect();
-            for (cell, colour) in cell_colours.iter_mut().enumerate() {
-                let corners = cells.range(cell);
-                let at = |corner: usize| vertex_colours[cells.items[corner] as usize];
-                *colour = scramble(corners.clone().map(|corner| scramble(at(corner))).fold(*colour, u64::wrapping_add));
-                for corner in corners.clone() {
-                    let sum = &mut refined[cells.items[corner] as usize];
-                    *sum = sum.wrapping_add(hash([*colour, at(next_in(&corners, corner))]));
-                }
-            }
-            vertex_colours = refined;
-        }
-        (vertex_colours, cell_colours)
-    }
-}
-
-struct Search<'a> {
-    pair: Pair<'a>,
-    ours: Side<'a>,
-    theirs: Side<'a>,
+pub struct Search<'a> {
+    pub pair: Pair<'a>,
+    pub ours: Side<'a>,
+    pub theirs: Side<'a>,
     /// The copy's distinct positions, and its vertices at each, sorted by colour.
-    index: Nearest<'a>,
-    vertices_at: Lists,
+    pub index: Nearest<'a>,
+    pub vertices_at: Lists,
+    /// The distinct position of each vertex of the copy.
+    pub point_of: &'a [u32],
+    /// For each vertex of the original, the only position of the copy that it may go to, or [`NONE`].
+    pub pins: Vec<u32>,
 }
 
 /// A partial pairing, and the trail by which it is undone.
@@ -138,7 +46,7 @@ impl State {
 }
 
 impl Search<'_> {
-    fn points_near(&self, vertex: u32) -> Vec<u32> {
+    pub fn points_near(&self, vertex: u32) -> Vec<u32> {
         let position = self.ours.mesh.positions[vertex as usize];
         let mut most = 16;
         loop {
@@ -153,7 +61,8 @@ impl Search<'_> {
     /// Where in `vertices_at` the vertices that `vertex` might be stand, nearest first.
     fn candidate_runs(&self, vertex: u32) -> impl Iterator<Item = std::ops::Range<usize>> {
         let colour = self.ours.vertex_colours[vertex as usize];
-        self.points_near(vertex).into_iter().map(move |point| {
+        let pin = self.pins[vertex as usize];
+        (if pin == NONE { self.points_near(vertex) } else { vec![pin] }).into_iter().map(move |point| {
             let (start, here) = (self.vertices_at.range(point as usize).start, self.vertices_at.get(point as usize));
             let of = |vertex: &u32| self.theirs.vertex_colours[*vertex as usize];
             start + here.partition_point(|v| of(v) < colour)..start + here.partition_point(|v| of(v) <= colour)
@@ -162,6 +71,7 @@ impl Search<'_> {
 
     fn fits(&self, ours: u32, theirs: u32) -> bool {
         self.ours.vertex_colours[ours as usize] == self.theirs.vertex_colours[theirs as usize]
+            && [NONE, self.point_of[theirs as usize]].contains(&self.pins[ours as usize])
             && self.pair.vertex_error([ours as usize, theirs as usize]).is_ok()
     }
 
@@ -289,8 +199,27 @@ impl Search<'_> {
         Some(owners)
     }
 
+    /// A correspondence that respects the bounds and the pins, though perhaps not coincidence.
+    pub fn run(&self) -> Option<Correspondence> {
+        let unpaired = |count: usize| vec![NONE; count];
+        let map =
+            Correspondence { vertices: unpaired(self.point_of.len()), cells: unpaired(self.theirs.mesh.cells.len()) };
+        let mut state = State { image: unpaired(self.point_of.len()), map, trail: Vec::new() };
+        for (component, image) in self.match_components(&mut state)?.into_iter().filter(|owner| owner.0 != NONE) {
+            self.grow(&mut state, component as usize, image);
+        }
+        let [ours, theirs] = [&self.ours, &self.theirs].map(|side| {
+            let mut empty: Vec<usize> =
+                (0..side.mesh.cells.len()).filter(|&c| side.mesh.cells.get(c).is_empty()).collect();
+            empty.sort_by_key(|&cell| side.cell_colours[cell]);
+            empty
+        });
+        ours.iter().zip(theirs).for_each(|(&ours, theirs)| state.map.cells[theirs] = ours as u32);
+        Some(state.map)
+    }
+
     /// Names the first vertex or cell that has no counterpart even when taken alone.
-    fn explain(&self) -> Error {
+    pub fn explain(&self) -> Error {
         let near = |vertex: u32| self.points_near(vertex).into_iter().flat_map(|p| self.vertices_at.get(p as usize));
         let error = |ours: u32, theirs: u32| self.pair.vertex_error([ours as usize, theirs as usize]);
         let lonely_vertex = |vertex: u32| {
@@ -311,33 +240,4 @@ impl Search<'_> {
         let cause = cause.or_else(|| (0..self.ours.mesh.cells.len()).find_map(lonely_cell));
         Error::mismatch(cause.unwrap_or_else(|| "the cells share their vertices differently".into()))
     }
-}
-
-/// A correspondence under which `copy` is `original` within `bounds`, or what differs.
-pub(crate) fn pair_up(original: &Mesh, copy: &Mesh, bounds: &Bounds) -> Result<Correspondence> {
-    let pair = Pair::new(original, copy, bounds)?;
-    if bounds.keeps_order {
-        return Ok(Correspondence::identity(copy));
-    }
-    let (ours, theirs) = rayon::join(|| Side::new(original, bounds), || Side::new(copy, bounds));
-    let (points, point_of) = weld(&copy.positions);
-    let mut by_colour: Vec<u32> = (0..point_of.len() as u32).collect();
-    by_colour.sort_by_key(|&vertex| theirs.vertex_colours[vertex as usize]);
-    let mut vertices_at = Lists::by_class(points.len(), &gather(&point_of, &by_colour));
-    vertices_at.items = gather(&by_colour, &vertices_at.items);
-    let search = Search { pair, ours, theirs, index: Nearest::new(&points), vertices_at };
-
-    let map = Correspondence { vertices: vec![NONE; point_of.len()], cells: vec![NONE; copy.cells.len()] };
-    let mut state = State { image: invert(&map.vertices, point_of.len()), map, trail: Vec::new() };
-    let owners = search.match_components(&mut state).ok_or_else(|| search.explain())?;
-    for (component, image) in owners.into_iter().filter(|&(component, _)| component != NONE) {
-        search.grow(&mut state, component as usize, image);
-    }
-    let [ours, theirs] = [&search.ours, &search.theirs].map(|side| {
-        let mut empty: Vec<usize> = (0..side.mesh.cells.len()).filter(|&c| side.mesh.cells.get(c).is_empty()).collect();
-        empty.sort_by_key(|&cell| side.cell_colours[cell]);
-        empty
-    });
-    ours.iter().zip(theirs).for_each(|(&ours, theirs)| state.map.cells[theirs] = ours as u32);
-    Ok(state.map)
 }

@@ -1,0 +1,99 @@
+//! What pairing needs to know about each of the two meshes.
+
+use std::collections::VecDeque;
+
+use crate::geometry::Vec3;
+use crate::mesh::{Bounds, Column, Lists, Mesh, NONE, next_in, scramble};
+
+/// One mesh, with what the search needs to know about it.
+pub struct Side<'a> {
+    pub mesh: &'a Mesh,
+    pub cells_at: Lists,
+    /// Hashes of what must be equal, a few rings of cells deep.
+    pub vertex_colours: Vec<u64>,
+    pub cell_colours: Vec<u64>,
+    /// For each component, its cells in an order in which each touches an earlier one, and a vertex of the first.
+    pub components: Lists,
+    pub seeds: Vec<u32>,
+    pub component_of: Vec<u32>,
+}
+
+fn hash(words: impl IntoIterator<Item = u64>) -> u64 {
+    words.into_iter().fold(1, |hash, word| scramble(hash ^ word))
+}
+
+impl<'a> Side<'a> {
+    pub fn new(mesh: &'a Mesh, bounds: &Bounds) -> Self {
+        let (cells, count) = (&mesh.cells, mesh.positions.len());
+        let owners = cells.owners();
+        let cells_at = Lists::grouped(count, || cells.items.iter().copied().zip(owners.iter().copied()));
+        let (vertex_colours, cell_colours) = Self::colours(mesh, bounds);
+        let opposites = cells.opposites(count);
+        let (mut components, mut seeds, mut component_of) = (Lists::default(), Vec::new(), vec![NONE; count]);
+        let (mut listed, mut across_edges, mut vertices) = (vec![false; cells.len()], VecDeque::new(), VecDeque::new());
+        for seed in 0..count as u32 {
+            if component_of[seed as usize] != NONE {
+                continue;
+            }
+            component_of[seed as usize] = seeds.len() as u32;
+            vertices.push_back(seed);
+            while let Some(vertex) = vertices.pop_front() {
+                // A cell reached across an edge has only one possible partner, so those go first.
+                for &cell in cells_at.get(vertex as usize) {
+                    across_edges.push_back(cell);
+                    while let Some(cell) = across_edges.pop_front() {
+                        if std::mem::replace(&mut listed[cell as usize], true) {
+                            continue;
+                        }
+                        components.items.push(cell);
+                        for corner in cells.range(cell as usize) {
+                            across_edges.extend(owners.get(opposites[corner] as usize));
+                            let component = &mut component_of[cells.items[corner] as usize];
+                            if std::mem::replace(component, seeds.len() as u32) == NONE {
+                                vertices.push_back(cells.items[corner]);
+                            }
+                        }
+                    }
+                }
+            }
+            components.close();
+            seeds.push(seed);
+        }
+        Self { mesh, cells_at, vertex_colours, cell_colours, components, seeds, component_of }
+    }
+
+    fn colours(mesh: &Mesh, bounds: &Bounds) -> (Vec<u64>, Vec<u64>) {
+        let (cells, rows) = (&mesh.cells, mesh.cells.rows());
+        let row = |columns: &[Column], row: usize| hash(columns.iter().flat_map(|c| c.row(row)).map(|x| x.to_bits()));
+        let exact = [(&mesh.uvs, bounds.uv_error), (&mesh.normals, bounds.normal_error)];
+        let exact: Vec<_> = exact.iter().filter(|(_, error)| *error == 0.0).filter_map(|(a, _)| a.as_ref()).collect();
+        let own_vertex = |vertex: usize| {
+            let own = exact.iter().filter(|attribute| attribute.corners.is_none());
+            hash(own.flat_map(|attribute| attribute.values[vertex].key())) ^ row(&mesh.vertex_columns, vertex)
+        };
+        let own_cell = |cell: usize| {
+            let columns = mesh.cell_columns.get(cells.kinds[cell] as usize).map_or(0, |c| row(c, rows[cell] as usize));
+            let names = mesh.label(cell).iter().map(|name| hash(name.iter().map(|&byte| byte.into())));
+            let values = cells.range(cell).map(|corner| {
+                hash(exact.iter().filter_map(|attribute| attribute.at(corner, cells.items[corner])).flat_map(Vec3::key))
+            });
+            hash(names.chain([cells.kinds[cell] as u64, columns, values.fold(0, u64::wrapping_add)]))
+        };
+        let mut vertex_colours: Vec<u64> = (0..mesh.positions.len()).map(own_vertex).collect();
+        let mut cell_colours: Vec<u64> = (0..cells.len()).map(own_cell).collect();
+        for _ in 0..4 {
+            let mut refined: Vec<u64> = vertex_colours.iter().map(|&colour| scramble(colour)).collect();
+            for (cell, colour) in cell_colours.iter_mut().enumerate() {
+                let corners = cells.range(cell);
+                let at = |corner: usize| vertex_colours[cells.items[corner] as usize];
+                *colour = scramble(corners.clone().map(|corner| scramble(at(corner))).fold(*colour, u64::wrapping_add));
+                for corner in corners.clone() {
+                    let sum = &mut refined[cells.items[corner] as usize];
+                    *sum = sum.wrapping_add(hash([*colour, at(next_in(&corners, corner))]));
+                }
+            }
+            vertex_colours = refined;
+        }
+        (vertex_colours, cell_colours)
+    }
+}
