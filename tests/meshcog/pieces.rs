@@ -67,6 +67,15 @@ fn copies_that_touch_do_not_crack() {
 }
 
 #[test]
+fn a_coarse_bound_does_not_fuse_the_points_within_a_piece() {
+    let mut model = Model::torus(4000, 4);
+    model = model.clone().joined(&model.mapped(|point| 2.0 * model.points[0] - point)).welded();
+    let (packed, _) = round_trip(&model.mesh(), &Options::default().max_error(0.3));
+    assert!(packed.info().parts.iter().any(|part| part.group.order * part.copies > 1));
+    assert!(packed.info().welded_vertices > model.points.len() * 9 / 10, "{:?}", packed.info());
+}
+
+#[test]
 fn diagonals_that_ignore_the_symmetry_cost_about_a_bit_each() {
     let (random, quads) = (&mut Rng::with_seed(3), symmetric("D3h", 8, false, &mut Rng::with_seed(1)));
     let packed = assert_stores(&quads.triangulated(|_| random.bool()), quads.points.len() / 12);

@@ -57,6 +57,10 @@ fn cases() -> Vec<(String, Mesh, Options)> {
     let table = "ply\nformat ascii 1.0\nobj_info mm\nelement vertex 3\nproperty float x\nproperty float y\nproperty float z\nproperty uchar red\n\
         property list uchar int seen\nelement face 1\nproperty list uchar int vertex_indices\nproperty double area\nelement camera 2\n\
         property float zoom\nend_header\n0 0 0 9 1 4\n1 0 0 200 0\n0 1.5 0 7 2 5 6\n3 0 1 2 0.75\n1.5\n2.5\n";
+    let [ring, other] = [4, 5].map(|order| Model::torus(3000, order));
+    let touching = ring.clone().joined(&other.mapped(|p| p - other.points[0] + ring.points[0])).welded();
+    let extreme_normals = "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nvn -0 0 1e308\nvn 0 -0 nan\nvn -1e-300 -0 -1e308\n\
+        f 1//1 2//1 3//2\nf 1//3 3//1 4//2\nf 1//2 4//3 2//3\n";
     let others = [
         ("scene_exact", read(dressed(&scene, |p| [p.x, p.z]) + extras), exact.clone().keep_order(true)),
         ("scene_bounded", read(dressed(&scene, |p| [p.x, p.z]) + extras), bounded.clone()),
@@ -89,6 +93,8 @@ fn cases() -> Vec<(String, Mesh, Options)> {
         ("cited_uvs", read("v 0 0 0\nv 1 0 0\nvt 0.5\nvt 0.25\nsurf 0 1 0 1 1/2 2/1\nl 1/2 2/2\n"), exact.clone()),
         ("ply_tables", read(written(&read(table), Format::PlyBigEndian)), exact.clone()),
         ("stl", read(written(&Model::icosahedron().mesh(), Format::Stl)), exact.clone()),
+        ("touching_pieces", touching.mesh(), exact.clone().max_error(0.2)),
+        ("extreme_normals", read(extreme_normals), exact.clone()),
         ("empty", read(""), exact),
     ];
     cases.extend(others.map(|(name, mesh, options)| (name.to_owned(), mesh, options)));

@@ -103,8 +103,25 @@ impl<C: Coder> Block<'_, '_, C> {
         if shape.points.is_empty() || !self.coder.flag(is_shared) {
             return (0..self.real_points.len() as u32).collect();
         }
-        let places;
-        (shape.points, places) = weld(&shape.points);
+        // Points of one placement that rounding has brought together stay apart, which keeps the surface whole.
+        let (distinct, numbers) = weld(&shape.points);
+        let sizes = self.surface.pieces.iter().flat_map(|piece| std::iter::repeat_n(piece.points, piece.motions.len()));
+        let placements = (0..).zip(sizes).flat_map(|(placement, size)| std::iter::repeat_n(placement, size));
+        let mut spans = vec![(NONE, 0); distinct.len()];
+        for (&number, placement) in numbers.iter().zip(placements) {
+            spans[number as usize] = (spans[number as usize].0.min(placement), placement);
+        }
+        let (mut merged, mut points) = (vec![NONE; distinct.len()], Vec::new());
+        let place = |(&number, &point): (&u32, &Vec3)| {
+            let ((first, last), place) = (spans[number as usize], &mut merged[number as usize]);
+            if *place == NONE || first == last {
+                *place = points.len() as u32;
+                points.push(point);
+            }
+            *place
+        };
+        let places: Vec<u32> = numbers.iter().zip(&shape.points).map(place).collect();
+        shape.points = points;
         shape.cells.lists.items = gather(&places, &shape.cells.items);
         places
     }
