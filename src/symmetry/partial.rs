@@ -3,11 +3,13 @@
 //! Pairs of congruent faces suggest maps, as in Mitra, Guibas and Pauly (2006). Each map is then grown
 //! outwards by refitting, as in Simari, Kalogerakis and Singh (2006), and scored on a sample.
 
+use rayon::prelude::*;
+
 use super::cloud::{Cloud, Coverage, sample};
 use super::fit;
 use super::proposals::proposals;
 use super::whole::PointAction;
-use crate::geometry::{BoundingBox, Isometry, Mat3, Vec3};
+use crate::geometry::{BoundingBox, Isometry, Mat3, Vec3, square};
 use crate::group::Symmetry;
 use crate::mesh::{Alignment, CellKind, Shape, scramble};
 
@@ -16,6 +18,9 @@ const SAMPLE: usize = 64;
 const LEAST_VOTES: usize = 5;
 /// How many faces each seed is paired with.
 const PARTNERS: usize = 6;
+
+/// How many points or cells a thread scans at once.
+const RUN: usize = 1 << 16;
 
 /// Faces with more corners are not paired.
 const LARGEST_FACE: usize = 8;
@@ -110,7 +115,7 @@ fn votes(cloud: &Cloud, points: &[Vec3], tolerance: f64) -> Vec<Vote> {
         }
         _ => f32::NAN,
     };
-    let perimeters: Vec<f32> = (0..shape.cells.len()).map(perimeter).collect();
+    let perimeters: Vec<f32> = (0..shape.cells.len()).into_par_iter().with_min_len(RUN).map(perimeter).collect();
     let mut seeds: Vec<usize> =
         sample(perimeters.len(), (perimeters.len() / 24).clamp(8, 24)).filter(|&cell| perimeters[cell] > 0.0).collect();
     seeds.sort_by(|&a, &b| perimeters[b].total_cmp(&perimeters[a]));
@@ -118,9 +123,9 @@ fn votes(cloud: &Cloud, points: &[Vec3], tolerance: f64) -> Vec<Vote> {
     let mut votes: Vec<Vote> = Vec::new();
     for seed in seeds {
         let (centre, window) = (shape.centre(seed), (2.0 * tolerance) as f32 + 1e-6 * perimeters[seed]);
-        let similar: Vec<usize> = (0..perimeters.len())
-            .filter(|&cell| (perimeters[cell] - perimeters[seed]).abs() <= window && cell != seed)
-            .collect();
+        let similar = scan(&perimeters, |perimeter, cell| {
+            ((perimeter - perimeters[seed]).abs() <= window && cell != seed).then_some(cell)
+        });
         let mut partners: Vec<_> = sample(similar.len(), (perimeters.len() / 32).clamp(128, 4096))
             .flat_map(|k| alignments(shape, seed, similar[k], tolerance))
             .collect();
@@ -156,6 +161,14 @@ fn votes(cloud: &Cloud, points: &[Vec3], tolerance: f64) -> Vec<Vote> {
     }
     votes.retain(|vote| vote.covered.count_ones() as usize >= LEAST_VOTES);
     votes
+}
+
+/// What `pick` makes of each item and its index, in order.
+fn scan<T: Copy + Sync, U: Send>(items: &[T], pick: impl Fn(T, usize) -> Option<U> + Sync) -> Vec<U> {
+    let of_run = |(run, items): (usize, &[T])| {
+        items.iter().zip(run * RUN..).filter_map(|(&item, k)| pick(item, k)).collect::<Vec<U>>()
+    };
+    items.par_chunks(RUN).enumerate().flat_map_iter(of_run).collect()
 }
 
 /// The ways to lay `seed` on `cell` that keep the lengths of its edges, each with a coarse misfit.
@@ -207,12 +220,24 @@ fn rotation(shape: &Shape, seed: usize, cell: usize, way: Alignment, tolerance: 
 
 /// Points at ever greater distances from `centre`.
 fn ladder_around(cloud: &Cloud, centre: Vec3) -> Vec<Vec3> {
+    const NEAREST: usize = 48;
     let mut far: Vec<(f64, Vec3)> =
         sample(cloud.len(), 256).map(|point| cloud.point(point as u32)).map(|p| (p.distance(centre), p)).collect();
     far.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let near = cloud.index.within(centre, f64::MAX, 48);
+    // A scan for each seed costs less than the tree that a search would need. The sample tells how far to look.
+    let reach = far.get(128 * far.len() / cloud.len() + 2).map_or(f64::MAX, |&(distance, _)| square(distance));
+    let mut near = scan(&cloud.shape.points, |point, k| {
+        Some((point - centre).length_squared())
+            .filter(|&square| square <= reach)
+            .map(|square| (square.to_bits(), k as u32))
+    });
+    if near.len() > NEAREST {
+        near.select_nth_unstable(NEAREST);
+        near.truncate(NEAREST);
+    }
+    near.sort_unstable();
     let ranks = || std::iter::successors(Some(3), |rank| Some(rank + 1 + rank / 3));
-    let near = ranks().map_while(|rank| near.get(rank)).map(|&point| cloud.point(point));
+    let near = ranks().map_while(|rank| near.get(rank)).map(|&(_, point)| cloud.point(point));
     near.chain(ranks().map_while(|rank| far.get(rank - 3)).map(|&(_, point)| point)).collect()
 }
 
