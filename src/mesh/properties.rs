@@ -194,8 +194,9 @@ impl Note {
         Self { kind, text: text.to_vec(), anchor: None }
     }
 
+    /// The first word. As in the readers, control characters count as white space.
     pub fn keyword(&self) -> &[u8] {
-        self.text.trim_ascii_start().split(u8::is_ascii_whitespace).next().unwrap_or_default()
+        self.text.split(|&byte| byte <= b' ').find(|word| !word.is_empty()).unwrap_or_default()
     }
 
     /// Whether this is prose alone. Polypaint blocks and texture names look like comments, but are data.

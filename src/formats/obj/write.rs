@@ -3,6 +3,7 @@
 use std::io::Write;
 use std::ops::Range;
 
+use super::statements::is_continued;
 use super::{NAME_KEYWORDS, POOL_KEYWORDS};
 use crate::error::Result;
 use crate::formats::numbers::{push_integer, push_numbers};
@@ -46,7 +47,7 @@ fn name_in(note: &Note) -> Option<(usize, &[u8])> {
 /// Appends a statement. A last backslash would join the next line to it, so it gets an empty one to join.
 fn push_statement(out: &mut Vec<u8>, keyword: &[u8], text: &[u8]) {
     push_line(out, keyword, text);
-    if text.trim_ascii_end().ends_with(b"\\") && !text.contains(&b'#') {
+    if is_continued(text) {
         out.pop();
         out.extend_from_slice(b" \\\n\n");
     }
