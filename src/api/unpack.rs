@@ -114,8 +114,8 @@ pub struct Verified {
 /// Checks that a `.cog` holds `original` within the bounds that it states. Vertices and cells are paired
 /// from the two meshes alone, with no help from the encoder.
 ///
-/// It never accepts a wrong file. It can refuse a sound one whose bound is larger than many of the
-/// features of a mesh with split vertices, and the message then says so.
+/// It never accepts a wrong file. It can refuse a sound one in which very many vertices look alike, as
+/// when the bound is larger than many features of a mesh with split vertices. The message then says so.
 ///
 /// # Errors
 /// Of kind [`Mismatch`](crate::ErrorKind::Mismatch), saying what differs; or as for [`unpack`].

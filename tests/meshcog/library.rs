@@ -120,6 +120,45 @@ fn verify_pairs_points_that_are_closer_than_the_bound() {
     }
 }
 
+/// Two arms of triangles start at coincident vertices and part only at their tips, `length` faces on. The
+/// cells in `between` come after the choice of an arm and before the tips.
+fn two_arms(length: usize, between: &str, swapped: bool) -> meshcog::Mesh {
+    let mut obj = "v 0 0 0\nv 1 0 0\nv 0 0 1\n".to_owned();
+    obj += &(1..=length).map(|k| format!("v 0 {k} 0\nv {k} 9 9\n").repeat(2)).collect::<String>();
+    obj += "v 5 1 7\nv 6 2 9\n";
+    for arm in if swapped { [1, 0] } else { [0, 1] } {
+        let joint = |k: usize| 4 + 4 * k + 2 * arm;
+        obj += &format!("f 1 2 {}\n", joint(0));
+        obj +=
+            &(1..length).map(|k| format!("f {} {} {}\n", joint(k - 1), joint(k - 1) + 1, joint(k))).collect::<String>();
+        obj += &format!("f {} {} {}\n", joint(length - 1), joint(length - 1) + 1, 4 + 4 * length + arm);
+    }
+    read(obj + between)
+}
+
+#[test]
+fn verify_sees_past_repeated_faces() {
+    let repeated = "f 1 2 3\nf 2 3 1\n".repeat(10);
+    for (length, options) in [(1, Options::default()), (8, Options::default()), (1, Options::default().max_error(0.01))]
+    {
+        let packed = meshcog::pack(&two_arms(length, &repeated, false), &options).unwrap();
+        for swapped in [false, true] {
+            let verified = meshcog::verify(&two_arms(length, &repeated, swapped), packed.bytes(), &options).unwrap();
+            assert!(verified.largest_error <= verified.info.bounds.max_error);
+        }
+    }
+}
+
+#[test]
+fn verify_says_when_it_gave_up() {
+    // Twelve fins on one edge end at twelve coincident vertices, which can be paired in 12! ways.
+    let fins = "v 3 3 3\nf 1 2 -1\n".repeat(12);
+    let packed = meshcog::pack(&two_arms(8, &fins, false), &Options::default()).unwrap();
+    let results = [false, true].map(|s| meshcog::verify(&two_arms(8, &fins, s), packed.bytes(), &Options::default()));
+    let errors: Vec<String> = results.into_iter().filter_map(|result| Some(result.err()?.to_string())).collect();
+    assert!(matches!(&errors[..], [error] if error.contains("hid the right pairing")), "{errors:?}");
+}
+
 #[test]
 fn verify_keeps_the_corners_of_a_soup_together_where_the_bound_cannot_tell_them_apart() {
     let soup = |model: Model| {

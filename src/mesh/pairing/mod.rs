@@ -29,7 +29,8 @@ pub(crate) fn pair_up(original: &Mesh, copy: &Mesh, bounds: &Bounds) -> Result<C
     let mut vertices_at = Lists::by_class(points.len(), &gather(&point_of, &by_colour));
     vertices_at.items = gather(&by_colour, &vertices_at.items);
     let (index, pins) = (Nearest::new(&points), vec![NONE; point_of.len()]);
-    let mut search = Search { pair, ours, theirs, index, vertices_at, point_of: &point_of, pins };
+    let mut search =
+        Search { pair, ours, theirs, index, vertices_at, point_of: &point_of, pins, gave_up: false.into() };
     let map = search.run().ok_or_else(|| search.explain())?;
     if bounds.max_error > 0.0 { without_cracks(&mut search, map) } else { Ok(map) }
 }

@@ -1,9 +1,10 @@
 //! Grows each component from a seed, with backtracking. Components that compete for a partner are
 //! settled by augmenting paths.
 
+use std::cell::Cell;
 use std::collections::VecDeque;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::side::Side;
 use crate::error::Error;
@@ -22,6 +23,8 @@ pub struct Search<'a> {
     pub point_of: &'a [u32],
     /// For each vertex of the original, the only position of the copy that it may go to, or [`NONE`].
     pub pins: Vec<u32>,
+    /// Whether some component was given up before all its pairings were tried.
+    pub gave_up: Cell<bool>,
 }
 
 /// A partial pairing, and the trail by which it is undone.
@@ -92,6 +95,8 @@ impl Search<'_> {
         let colour = self.ours.cell_colours[cell];
         let is_free =
             |other: u32| state.map.cells[other as usize] == NONE && self.theirs.cell_colours[other as usize] == colour;
+        // Repeated cells are one option, or n of them would be tried in n! orders.
+        let mut seen = FxHashSet::default();
         images
             .flat_map(|image| self.theirs.cells_at.get(image as usize).iter().map(move |&other| (image, other)))
             .filter(|&(_, other)| is_free(other))
@@ -104,6 +109,7 @@ impl Search<'_> {
                 self.pair.shifts(cell).contains(&shift)
                     && self.pair.cell_difference([cell, other as usize], shift, same_vertex).is_none()
             })
+            .filter(|&(other, shift)| attempt == 0 || seen.insert(self.theirs.fingerprint(other, shift)))
             .nth(attempt)
     }
 
@@ -136,6 +142,7 @@ impl Search<'_> {
                 }
             }
             let Some((other, tried, trail)) = choices.pop() else {
+                self.gave_up.set(self.gave_up.get() || retreats_left == 0);
                 state.rewind(0);
                 return false;
             };
@@ -238,6 +245,7 @@ impl Search<'_> {
         };
         let cause = (0..self.ours.mesh.positions.len() as u32).find_map(lonely_vertex);
         let cause = cause.or_else(|| (0..self.ours.mesh.cells.len()).find_map(lonely_cell));
-        Error::mismatch(cause.unwrap_or_else(|| "the cells share their vertices differently".into()))
+        let doubt = if self.gave_up.get() { ", unless many that look alike hid the right pairing" } else { "" };
+        Error::mismatch(cause.unwrap_or_else(|| format!("the cells share their vertices differently{doubt}")))
     }
 }

@@ -62,6 +62,17 @@ impl<'a> Side<'a> {
         Self { mesh, cells_at, vertex_colours, cell_colours, components, seeds, component_of }
     }
 
+    /// A hash of a cell's vertices, UVs and normals, turned on by `shift` corners.
+    pub fn fingerprint(&self, cell: u32, shift: usize) -> u64 {
+        let (mesh, corners) = (self.mesh, self.mesh.cells.range(cell as usize));
+        let turned = (corners.end - shift..corners.end).chain(corners.start..corners.end - shift);
+        hash(turned.map(|corner| {
+            let vertex = mesh.cells.items[corner];
+            let values = [&mesh.uvs, &mesh.normals].into_iter().flatten().filter_map(|a| a.at(corner, vertex));
+            hash(values.flat_map(Vec3::key).chain([vertex.into()]))
+        }))
+    }
+
     fn colours(mesh: &Mesh, bounds: &Bounds) -> (Vec<u64>, Vec<u64>) {
         let (cells, rows) = (&mesh.cells, mesh.cells.rows());
         let row = |columns: &[Column], row: usize| hash(columns.iter().flat_map(|c| c.row(row)).map(|x| x.to_bits()));
@@ -69,7 +80,9 @@ impl<'a> Side<'a> {
         let exact: Vec<_> = exact.iter().filter(|(_, error)| *error == 0.0).filter_map(|(a, _)| a.as_ref()).collect();
         let own_vertex = |vertex: usize| {
             let own = exact.iter().filter(|attribute| attribute.corners.is_none());
-            hash(own.flat_map(|attribute| attribute.values[vertex].key())) ^ row(&mesh.vertex_columns, vertex)
+            let position = (bounds.max_error == 0.0).then_some(mesh.positions[vertex]);
+            let values = own.map(|attribute| attribute.values[vertex]).chain(position);
+            hash(values.flat_map(Vec3::key)) ^ row(&mesh.vertex_columns, vertex)
         };
         let own_cell = |cell: usize| {
             let columns = mesh.cell_columns.get(cells.kinds[cell] as usize).map_or(0, |c| row(c, rows[cell] as usize));
