@@ -4,6 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Read, Write};
 use std::path::Path;
 
+use super::write_back::WriteBack;
 use crate::error::{Error, Result};
 use crate::formats::{self, Warning};
 use crate::mesh::{Format, Mesh};
@@ -101,7 +102,7 @@ pub fn write_file(bytes: &[u8], path: impl AsRef<Path>, options: &Options) -> Re
 
 fn write_atomically<T>(path: &Path, options: &Options, fill: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
     let fill = |file: &File| {
-        let mut out = BufWriter::with_capacity(1 << 16, file);
+        let mut out = BufWriter::with_capacity(1 << 16, WriteBack::new(file));
         fill(&mut out).and_then(|result| Ok(out.flush().map(|()| result)?))
     };
     let attempt = || {

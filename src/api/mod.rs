@@ -7,3 +7,4 @@ pub mod pack;
 pub mod picture;
 pub mod quotient;
 pub mod unpack;
+mod write_back;
