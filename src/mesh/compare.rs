@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::{
     Alignment, Attribute, CellKind, Column, Format, Interner, KINDS_WITH_COLUMNS, Label, Mesh, NONE, Note, Scalar,
-    invert, weld,
+    invert, par_gather, weld,
 };
 use crate::error::{Error, Result, quoted};
 use crate::geometry::{Vec3, sin_cos};
@@ -206,8 +206,13 @@ impl<'a> Pair<'a> {
 
     /// How far apart two vertices are, or what forbids taking one for the other.
     pub fn vertex_error(&self, vertices: [usize; 2]) -> Result<f64, &'static str> {
+        self.vertex_error_from(self.original.positions[vertices[0]], vertices)
+    }
+
+    /// The same, given the position of the original's vertex.
+    fn vertex_error_from(&self, position: Vec3, vertices: [usize; 2]) -> Result<f64, &'static str> {
         let [ours, theirs] = vertices;
-        let (a, b) = (self.original.positions[ours], self.copy.positions[theirs]);
+        let (a, b) = (position, self.copy.positions[theirs]);
         let error = self.bounds.position_error(a, b, self.copy.position_scalar).ok_or("position")?;
         let own =
             |attribute: &Attribute, side: usize| attribute.corners.is_none().then(|| attribute.values[vertices[side]]);
@@ -294,9 +299,11 @@ pub(crate) fn compare(
         require(!bounds.keeps_order || map.is_sorted(), || "the numbering has changed".into())?;
     }
     // Ties go to the lowest number, so that the message does not depend on the threads.
-    let vertices = map.vertices.par_iter().enumerate().with_min_len(4096);
-    let error =
-        |(theirs, &ours): (usize, &u32)| pair.vertex_error([ours as usize, theirs]).map_err(|what| (ours, what));
+    let vertices = par_gather(&original.positions, &map.vertices);
+    let error = |(theirs, position): (usize, Vec3)| {
+        let ours = map.vertices[theirs];
+        pair.vertex_error_from(position, [ours as usize, theirs]).map_err(|what| (ours, what))
+    };
     let worse = |a: Result<f64, _>, b: Result<f64, _>| match (a, b) {
         (Ok(a), Ok(b)) => Ok(a.max(b)),
         (Err(a), Err(b)) => Err(Ord::min(a, b)),

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 /// Marks an index that is absent.
 pub const NONE: u32 = u32::MAX;
 
@@ -93,6 +95,14 @@ impl Lists {
 /// The values at some indices.
 pub fn gather<T: Copy>(values: &[T], indices: &[u32]) -> Vec<T> {
     indices.iter().map(|&index| values[index as usize]).collect()
+}
+
+/// Each place in `indices` with the value that it names. A run of values is fetched before any is handed on, so
+/// that their cache misses overlap instead of each stalling the work on it.
+pub fn par_gather<T: Copy + Send + Sync>(values: &[T], indices: &[u32]) -> impl ParallelIterator<Item = (usize, T)> {
+    const RUN: usize = 1024;
+    let runs = indices.par_chunks(RUN).enumerate().with_min_len(4);
+    runs.flat_map_iter(|(run, indices)| (run * RUN..).zip(gather(values, indices)))
 }
 
 /// For each of `count` values, where it stands in `map`, or [`NONE`].

@@ -16,7 +16,7 @@ pub use cells::CellKind;
 pub(crate) use cells::{Alignment, Cells, next_in, previous_in};
 pub use compare::Bounds;
 pub(crate) use compare::{Correspondence, compare};
-pub(crate) use lists::{Interner, Lists, NONE, Partition, gather, invert, scramble};
+pub(crate) use lists::{Interner, Lists, NONE, Partition, gather, invert, par_gather, scramble};
 pub(crate) use pairing::pair_up;
 pub(crate) use properties::{
     Anchor, Attribute, Column, Declaration, Label, Note, NoteKind, Property, Scalar, Table, label, narrow, widen,

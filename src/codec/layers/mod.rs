@@ -15,7 +15,7 @@ use super::entropy::{Coder, Effort};
 use super::surface::Surface;
 use crate::error::{Error, Result};
 use crate::geometry::Vec3;
-use crate::mesh::{Attribute, Column, Correspondence, Mesh, NONE, Welded, gather, invert};
+use crate::mesh::{Attribute, Column, Correspondence, Mesh, NONE, Welded, gather, invert, par_gather};
 use crate::options::Limits;
 
 /// Opens and closes the streams that the layers are coded in.
@@ -80,8 +80,8 @@ pub fn code_layers(
     let points_as_vertices = original.and_then(|original| points_as_vertices(surface, original));
     let needs_vertices = || {
         let is_admitted = |(original, vertices): (Original, &Vec<u32>)| {
-            let pairs = vertices.par_iter().zip(&shape.points).with_min_len(1 << 14);
-            pairs.all(|(&vertex, &point)| this.admits_position(original.mesh.positions[vertex as usize], point))
+            par_gather(&original.mesh.positions, vertices)
+                .all(|(point, position)| this.admits_position(position, shape.points[point]))
         };
         description.loose > 0 || !original.zip(points_as_vertices.as_ref()).is_some_and(is_admitted)
     };

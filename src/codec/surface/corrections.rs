@@ -4,14 +4,6 @@ use super::{Ask, Precision};
 use crate::codec::entropy::{Coder, Effort, Hint, Memo, Scale, Values, context};
 use crate::geometry::{Isometry, Vec3};
 
-/// The real point behind an image.
-#[derive(Clone, Copy, Default)]
-pub struct Target {
-    pub position: Vec3,
-    /// Whether another piece has the point too. Both then put it on the grid, so that no crack opens.
-    pub is_shared: bool,
-}
-
 pub struct Corrections {
     precision: Precision,
     values: Values,

@@ -25,7 +25,6 @@ use super::grid::Grid;
 use crate::geometry::{Isometry, Mat3, Vec3};
 use crate::group::Symmetry;
 use crate::mesh::{Alignment, Bounds, Cells, NONE, Scalar, Shape, weld};
-use corrections::Target;
 use layout::Source;
 
 /// The questions that the models of a surface stream are asked.
@@ -100,12 +99,12 @@ impl Precision {
         Self { grids: self.grids.map(|grid| grid.refined(quarters)), ..self }
     }
 
-    /// Whether a predicted position may stand for a real one.
+    /// Whether a predicted position may stand for a real one. A point that another piece has too goes
+    /// on the grid in both, so that no crack opens.
     #[inline]
-    fn accepts(&self, predicted: Vec3, target: Target) -> bool {
-        let within =
-            |(bounds, scalar): (Bounds, Scalar)| bounds.position_error(target.position, predicted, scalar).is_some();
-        !target.is_shared && self.rounding.is_some_and(within) || predicted == self.on_grid(target.position)
+    fn accepts(&self, predicted: Vec3, real: Vec3, is_shared: bool) -> bool {
+        let within = |(bounds, scalar): (Bounds, Scalar)| bounds.position_error(real, predicted, scalar).is_some();
+        !is_shared && self.rounding.is_some_and(within) || predicted == self.on_grid(real)
     }
 }
 

@@ -4,7 +4,6 @@ use rayon::prelude::*;
 
 use super::Ask;
 use super::block::Block;
-use super::corrections::Target;
 use super::cuts::{Habit, Image, Member, members};
 use super::locus::Locus;
 use super::twins::Twins;
@@ -13,7 +12,7 @@ use crate::complex::{Address, Fibers, Orbit, Stabilizer, cell_stabilizer};
 use crate::error::{Error, Result};
 use crate::geometry::{Isometry, Vec3};
 use crate::group::Element;
-use crate::mesh::{CellKind, Cells};
+use crate::mesh::{CellKind, Cells, par_gather};
 use crate::symmetry::Piece;
 
 /// The lifts of a piece: a complex of groups, with coordinates on the lifts.
@@ -324,14 +323,9 @@ impl<C: Coder> Block<'_, '_, C> {
                 self.real_points.extend(prototype.iter().map(|&point| instance.points[point as usize]))
             });
         }
-        let (source, real_points, precision) = (self.source, &self.real_points, self.precision);
-        let target = |point: usize| match source
-            .filter(|_| C::ENCODING)
-            .map(|source| (source, real_points[point] as usize))
-        {
-            Some((source, real)) => Target { position: source.shape.points[real], is_shared: source.is_shared[real] },
-            None => Target::default(),
-        };
+        let (source, real_points, precision) = (self.source.filter(|_| C::ENCODING), &self.real_points, self.precision);
+        let target =
+            |point: usize| source.map_or(Vec3::ZERO, |source| source.shape.points[real_points[point] as usize]);
         let points = &mut self.surface.shape.points;
         points.reserve(count * motions.len());
 
@@ -339,21 +333,14 @@ impl<C: Coder> Block<'_, '_, C> {
             for orbit in fibers.orbits() {
                 let (lift, at) = (patch.positions[orbit.index()], points.len());
                 points.push(lift);
-                let images = elements(orbit)
-                    .zip(at..)
-                    .skip(1)
-                    .map(|(g, point)| (&patch.maps[g.index()], target(point).position));
+                let images =
+                    elements(orbit).zip(at..).skip(1).map(|(g, point)| (&patch.maps[g.index()], target(point)));
                 self.corrections.code_orbit(self.coder, patch.centre, lift, images, points);
             }
             for (motion, original) in
                 motions[1..].iter().flat_map(|motion| (first..first + count).map(move |point| (motion, point)))
             {
-                points.push(self.corrections.code_copy(
-                    self.coder,
-                    motion,
-                    points[original],
-                    target(points.len()).position,
-                ));
+                points.push(self.corrections.code_copy(self.coder, motion, points[original], target(points.len())));
             }
             return;
         }
@@ -373,8 +360,14 @@ impl<C: Coder> Block<'_, '_, C> {
                 0 => points.par_extend(members().map(|member| precision.print(ideal(member)))),
                 _ => points.extend(prototype.iter().map(|&point| precision.print(motion.apply(point)))),
             }
-            let is_wrong = |member: u32| !precision.accepts(points[at + member as usize], target(at + member as usize));
-            let wrong: Vec<bool> = if C::ENCODING { members().map(is_wrong).collect() } else { Vec::new() };
+            let wrong: Vec<bool> = source.map_or(Vec::new(), |source| {
+                let real_points = &real_points[at..at + count];
+                let is_wrong = |(member, position): (usize, Vec3)| {
+                    let is_shared = source.is_shared[real_points[member] as usize];
+                    !precision.accepts(points[at + member], position, is_shared)
+                };
+                par_gather(&source.shape.points, real_points).map(is_wrong).collect()
+            });
             if !self.models.topology.bit(
                 self.coder,
                 Ask::HasCorrections as u32,
@@ -397,7 +390,7 @@ impl<C: Coder> Block<'_, '_, C> {
                     let like = like.map_or(2, |like| u32::from(corrected[like]))
                         + 3 * u32::from(member == orbit.start)
                         + 6 * copy.min(1) as u32;
-                    let truth = (wrong.get(member) == Some(&true)).then(|| target(at + member).position);
+                    let truth = (wrong.get(member) == Some(&true)).then(|| target(at + member));
                     let correction = self.corrections.code_rounded(self.coder, points[at + member], like, truth);
                     corrected[member] = correction.is_some();
                     if let Some(point) = correction {
