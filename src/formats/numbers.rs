@@ -2,7 +2,7 @@
 
 use super::text::Words;
 use crate::error::{Error, Result, quoted};
-use crate::mesh::Scalar;
+use crate::mesh::{LAST_BLANK, Scalar};
 
 /// Parses numbers, and remembers which decimal separators it has met.
 #[derive(Clone, Copy, Default)]
@@ -20,7 +20,7 @@ impl NumberReader {
             return Ok(None);
         }
         if let Ok((value, length)) = fast_float2::parse_partial::<f64, _>(words.0)
-            && words.0.get(length).is_none_or(|&byte| byte <= b' ')
+            && words.0.get(length).is_none_or(|&byte| byte <= LAST_BLANK)
             && value.is_finite()
         {
             self.point = self.point || words.0[..length].contains(&b'.');

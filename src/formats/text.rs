@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use crate::error::{Error, Location, Result};
+use crate::mesh::LAST_BLANK;
 
 /// Strips a byte-order mark and turns UTF-16 and UTF-32 into UTF-8. Other bytes stay as they are, so
 /// names in any 8-bit code page come back unchanged.
@@ -45,7 +46,7 @@ pub fn with_plain_spaces(line: &[u8]) -> Option<Vec<u8>> {
 
 /// Drops the white space, zero padding and DOS end-of-file marks at the end of a file.
 pub fn without_padding(text: &[u8]) -> &[u8] {
-    &text[..text.iter().rposition(|&byte| byte > b' ').map_or(0, |last| last + 1)]
+    &text[..text.iter().rposition(|&byte| byte > LAST_BLANK).map_or(0, |last| last + 1)]
 }
 
 pub fn first_word(text: &[u8]) -> &[u8] {
@@ -106,7 +107,7 @@ pub struct Words<'a>(pub &'a [u8]);
 impl<'a> Words<'a> {
     #[inline]
     pub fn skip_space(&mut self) {
-        while let [..=b' ', rest @ ..] = self.0 {
+        while let [..=LAST_BLANK, rest @ ..] = self.0 {
             self.0 = rest;
         }
     }
@@ -125,7 +126,7 @@ impl<'a> Iterator for Words<'a> {
     fn next(&mut self) -> Option<&'a [u8]> {
         self.skip_space();
         let word;
-        (word, self.0) = self.0.split_at(self.0.iter().position(|&byte| byte <= b' ').unwrap_or(self.0.len()));
+        (word, self.0) = self.0.split_at(self.0.iter().position(|&byte| byte <= LAST_BLANK).unwrap_or(self.0.len()));
         (!word.is_empty()).then_some(word)
     }
 }

@@ -212,8 +212,8 @@ impl<'a> Pair<'a> {
     /// The same, given the position of the original's vertex.
     fn vertex_error_from(&self, position: Vec3, vertices: [usize; 2]) -> Result<f64, &'static str> {
         let [ours, theirs] = vertices;
-        let (a, b) = (position, self.copy.positions[theirs]);
-        let error = self.bounds.position_error(a, b, self.copy.position_scalar).ok_or("position")?;
+        let (moved, scalar) = (self.copy.positions[theirs], self.copy.position_scalar);
+        let error = self.bounds.position_error(position, moved, scalar).ok_or("position")?;
         let own =
             |attribute: &Attribute, side: usize| attribute.corners.is_none().then(|| attribute.values[vertices[side]]);
         self.attribute_difference(own).map_or(Ok(()), Err)?;

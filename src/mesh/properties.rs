@@ -186,6 +186,10 @@ impl NoteKind {
     }
 }
 
+/// Every byte up to this one, control characters included, is white space. Readers, writers and notes must
+/// agree on that, or a line could come back as another statement.
+pub const LAST_BLANK: u8 = b' ';
+
 /// How many vertices, UVs, normals and cells come before a note.
 pub type Anchor = [u32; 4];
 
@@ -194,9 +198,9 @@ impl Note {
         Self { kind, text: text.to_vec(), anchor: None }
     }
 
-    /// The first word. As in the readers, control characters count as white space.
+    /// The first word.
     pub fn keyword(&self) -> &[u8] {
-        self.text.split(|&byte| byte <= b' ').find(|word| !word.is_empty()).unwrap_or_default()
+        self.text.split(|&byte| byte <= LAST_BLANK).find(|word| !word.is_empty()).unwrap_or_default()
     }
 
     /// Whether this is prose alone. Polypaint blocks and texture names look like comments, but are data.

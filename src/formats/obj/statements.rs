@@ -5,7 +5,7 @@ use crate::error::{Error, Result, quoted};
 use crate::formats::numbers::NumberReader;
 use crate::formats::text::{Lines, Words, with_plain_spaces, without_padding};
 use crate::geometry::Vec3;
-use crate::mesh::{Anchor, CellKind, Cells, NONE, Note, NoteKind};
+use crate::mesh::{Anchor, CellKind, Cells, LAST_BLANK, NONE, Note, NoteKind};
 
 /// A line that is neither a vector nor a cell.
 pub enum Event {
@@ -163,7 +163,7 @@ impl Statements {
             }
             match words.0 {
                 [b'/', rest @ ..] if pool < 2 => words.0 = rest,
-                [] | [..=b' ' | b'#', ..] => return Ok(()),
+                [] | [..=LAST_BLANK | b'#', ..] => return Ok(()),
                 _ => break,
             }
         }
@@ -190,7 +190,7 @@ impl Statements {
 
 /// A line without the white space and byte-order marks at its start. Files joined with `cat` have those.
 fn without_lead(mut line: &[u8]) -> &[u8] {
-    while let [..=b' ', rest @ ..] | [0xEF, 0xBB, 0xBF, rest @ ..] = line {
+    while let [..=LAST_BLANK, rest @ ..] | [0xEF, 0xBB, 0xBF, rest @ ..] = line {
         line = rest;
     }
     line

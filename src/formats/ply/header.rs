@@ -3,7 +3,7 @@
 use crate::error::{Error, Location, Result, quoted};
 use crate::formats::numbers::push_integer;
 use crate::formats::text::{Lines, Words, first_word, push_line, with_plain_spaces};
-use crate::mesh::{Declaration, Format, Note, NoteKind, Property, Scalar};
+use crate::mesh::{Declaration, Format, LAST_BLANK, Note, NoteKind, Property, Scalar};
 
 /// The two spellings of each type, in the order of [`Scalar::ALL`].
 const TYPE_NAMES: [[&str; 2]; 8] = [
@@ -115,7 +115,7 @@ impl Header {
         }
         for (element, count) in &self.elements {
             out.extend_from_slice(b"element ");
-            out.extend(element.name.iter().map(|&byte| if byte <= b' ' { b'_' } else { byte }));
+            out.extend(element.name.iter().map(|&byte| if byte <= LAST_BLANK { b'_' } else { byte }));
             out.push(b' ');
             push_integer(&mut out, *count);
             out.push(b'\n');
