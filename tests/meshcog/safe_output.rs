@@ -20,6 +20,14 @@ fn an_output_that_is_the_input_is_refused_even_with_force() {
 }
 
 #[test]
+fn a_file_that_goes_to_disk_in_several_stretches_is_whole() {
+    let (folder, mut random) = (Folder::new(), fastrand::Rng::with_seed(1));
+    let bytes: Vec<u8> = (0..(5 << 20) + 7).map(|_| random.u8(..)).collect();
+    meshcog::write_file(&bytes, folder.path("large"), &meshcog::Options::default()).unwrap();
+    assert!(folder.get("large") == bytes);
+}
+
+#[test]
 fn nothing_in_a_cog_chooses_where_output_goes() {
     let folder = Folder::new();
     folder.put("in/a.obj", "mtllib ../../escape.mtl\no ../../escape\nv 0 0 0\np 1\n");
