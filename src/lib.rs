@@ -31,6 +31,7 @@
 mod api;
 mod codec;
 pub mod complex;
+mod encode;
 mod error;
 mod formats;
 mod geometry;

@@ -1,6 +1,6 @@
 //! `detect`: the symmetry of a mesh, as a whole and in parts.
 
-use crate::codec::Job;
+use crate::encode::Job;
 use crate::error::Result;
 use crate::mesh::{Mesh, Welded};
 use crate::options::Options;

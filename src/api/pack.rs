@@ -6,7 +6,8 @@ use rayon::prelude::*;
 
 use super::quotient::regular_action;
 use super::unpack::Info;
-use crate::codec::{Encoded, Job, decode};
+use crate::codec::decode;
+use crate::encode::{Encoded, Job};
 use crate::error::{Error, ErrorKind, Result};
 use crate::mesh::{Mesh, Welded, compare};
 use crate::options::Options;

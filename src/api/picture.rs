@@ -1,7 +1,8 @@
 //! `picture`: a mesh and its symmetry as a PNG.
 
 use super::detect::all_that_repeats;
-use crate::codec::{Job, posed_surface};
+use crate::codec::posed_surface;
+use crate::encode::Job;
 use crate::error::{Error, Result};
 use crate::mesh::{Mesh, Welded};
 use crate::options::Options;

@@ -1,6 +1,6 @@
 //! The bytes of a `.cog`: a signature, a version, the streams and a checksum.
 
-use super::entropy::Effort;
+use crate::codec::v1::entropy::Effort;
 use crate::error::{Error, ErrorKind, Location, Result};
 
 pub const SIGNATURE: [u8; 3] = [0xC0, b'o', b'g'];

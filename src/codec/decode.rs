@@ -3,10 +3,10 @@
 use rayon::prelude::*;
 
 use super::container::{Kind, Stream, split};
-use super::description::Description;
-use super::entropy::{Decoder, Effort};
-use super::layers::{Streams, assemble, code_layers};
-use super::surface::{Budget, Ledger, PieceRecord, Surface, code_block};
+use crate::codec::v1::description::Description;
+use crate::codec::v1::entropy::{Decoder, Effort};
+use crate::codec::v1::layers::{Streams, assemble, code_layers};
+use crate::codec::v1::surface::{Budget, Ledger, PieceRecord, Surface, code_block};
 use crate::error::{Error, Result};
 use crate::mesh::{Bounds, Mesh};
 use crate::options::{Options, Stage};

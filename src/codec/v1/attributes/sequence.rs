@@ -3,7 +3,7 @@
 //! Files list a cell near the ones before it, and list a copy in the order of its original.
 
 use super::Topology;
-use crate::codec::entropy::{Coder, Effort, Model, Scale, context};
+use crate::codec::v1::entropy::{Coder, Effort, Model, Scale, context};
 use crate::mesh::{Lists, NONE};
 
 /// How many cells are offered one by one, and how many more by their rank.

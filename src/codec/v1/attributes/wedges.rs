@@ -1,7 +1,7 @@
 //! Codes which corners at a point share a vertex, a UV or a normal. Each such set is a *wedge*.
 
 use super::Topology;
-use crate::codec::entropy::{Coder, Effort, Model, context};
+use crate::codec::v1::entropy::{Coder, Effort, Model, context};
 use crate::mesh::NONE;
 
 /// How many of a point's wedges are offered by their look. Older ones are named by number.

@@ -7,7 +7,7 @@ use super::block::Block;
 use super::cuts::{Habit, Image, Member, members};
 use super::locus::Locus;
 use super::twins::Twins;
-use crate::codec::entropy::Coder;
+use crate::codec::v1::entropy::Coder;
 use crate::complex::{Address, Fibers, Orbit, Stabilizer, cell_stabilizer};
 use crate::error::{Error, Result};
 use crate::geometry::{Isometry, Vec3};

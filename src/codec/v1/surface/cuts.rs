@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Ask;
-use crate::codec::entropy::{Coder, Effort, Model, context};
+use crate::codec::v1::entropy::{Coder, Effort, Model, context};
 use crate::geometry::Vec3;
 use crate::mesh::{Alignment, CellKind, Cells};
 

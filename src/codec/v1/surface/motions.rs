@@ -4,8 +4,8 @@
 //! moves no point by more than a tolerance, and corrections make up for any difference.
 
 use super::locus::Locus;
-use crate::codec::entropy::{Coder, Effort, Model, Scale, context};
-use crate::codec::grid::{decade, decimal, nearest_whole};
+use crate::codec::v1::entropy::{Coder, Effort, Model, Scale, context};
+use crate::codec::v1::grid::{decade, decimal, nearest_whole};
 use crate::error::{Error, Result};
 use crate::geometry::{BoundingBox, Isometry, Mat3, Vec3};
 use crate::group::{Family, PointGroup, Symmetry};

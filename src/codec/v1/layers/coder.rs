@@ -1,15 +1,17 @@
 //! The contents of each stream that follows the surface.
 
 use super::{Layers, Numbering, Original};
-use crate::codec::attributes::{Related, Topology, Wedges, code_column, code_normals, code_numbering, code_sequence};
-use crate::codec::attributes::{
+use crate::codec::v1::attributes::{
+    Related, Topology, Wedges, code_column, code_normals, code_numbering, code_sequence,
+};
+use crate::codec::v1::attributes::{
     code_starts, code_table_column, code_uvs, code_vector_patches, code_wedges, vector_patches,
 };
-use crate::codec::description::Description;
-use crate::codec::entropy::{Coder, Effort, Model};
-use crate::codec::grid::Grid;
-use crate::codec::precision::{normal_chord, uv_grid};
-use crate::codec::surface::Surface;
+use crate::codec::v1::description::Description;
+use crate::codec::v1::entropy::{Coder, Effort, Model};
+use crate::codec::v1::grid::Grid;
+use crate::codec::v1::surface::Surface;
+use crate::encode::precision::{normal_chord, uv_grid};
 use crate::error::{Error, Result};
 use crate::geometry::Vec3;
 use crate::mesh::{Attribute, Bounds, CellKind, Column, KINDS_WITH_COLUMNS, NONE, Scalar, gather, invert, weld};

@@ -1,6 +1,6 @@
 //! Chooses the grids that values are stored on, from the error bounds and the types that they are written as.
 
-use super::grid::Grid;
+use crate::codec::v1::grid::Grid;
 use crate::geometry::{BoundingBox, Vec3};
 use crate::mesh::{Attribute, Bounds, Format, Mesh, Scalar};
 use crate::symmetry::sample;

@@ -2,8 +2,8 @@
 
 use super::blend::Blend;
 use super::patches::code_patches;
-use crate::codec::entropy::{Coder, Effort, Hint, Memo, Scale, Values};
-use crate::codec::grid::Grid;
+use crate::codec::v1::entropy::{Coder, Effort, Hint, Memo, Scale, Values};
+use crate::codec::v1::grid::Grid;
 use crate::error::Result;
 use crate::mesh::Column;
 use crate::options::Limits;

@@ -1,7 +1,7 @@
 //! Codes how far each image of a point is from where its group and placement put it.
 
 use super::{Ask, Precision};
-use crate::codec::entropy::{Coder, Effort, Hint, Memo, Scale, Values, context};
+use crate::codec::v1::entropy::{Coder, Effort, Hint, Memo, Scale, Values, context};
 use crate::geometry::{Isometry, Vec3};
 
 pub struct Corrections {

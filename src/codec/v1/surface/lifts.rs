@@ -5,7 +5,7 @@ use super::guide::Guide;
 use super::locus::Locus;
 use super::positions::{Errors, Positions, Stencil};
 use super::{Ask, Budget, Ledger};
-use crate::codec::entropy::{Coder, Model, context};
+use crate::codec::v1::entropy::{Coder, Model, context};
 use crate::complex::{Address, Fibers, Orbit, Stabilizer};
 use crate::error::{Error, Result};
 use crate::geometry::{Isometry, Vec3};

@@ -5,9 +5,9 @@
 //! gains what coding in the surface's own frame would, and stays on the grid.
 
 use super::locus::Locus;
-use crate::codec::entropy::{Coder, Effort, Hint, Memo, Scale, Values};
-use crate::codec::grid::Grid;
-use crate::codec::regression::Regression;
+use crate::codec::v1::entropy::{Coder, Effort, Hint, Memo, Scale, Values};
+use crate::codec::v1::grid::Grid;
+use crate::codec::v1::regression::Regression;
 use crate::geometry::{Vec3, square};
 
 /// How many points besides the origin a stencil holds.

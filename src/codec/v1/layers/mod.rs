@@ -9,10 +9,10 @@ pub use assemble::assemble;
 use coder::LayerCoder;
 
 use super::attributes::{Topology, Wedges};
-use super::container::Kind;
 use super::description::Description;
 use super::entropy::{Coder, Effort};
 use super::surface::Surface;
+use crate::codec::container::Kind;
 use crate::error::{Error, Result};
 use crate::geometry::Vec3;
 use crate::mesh::{Attribute, Column, Correspondence, Mesh, NONE, Welded, gather, invert, par_gather};

@@ -5,12 +5,12 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
-use super::container::{Kind, Stream, assemble};
-use super::description::{Description, stated};
-use super::entropy::{Coder, Effort, Encoder};
-use super::layers::{Original, Streams, code_layers};
 use super::precision::position_grid;
-use super::surface::{Budget, Surface, code_block, lay_out};
+use crate::codec::container::{Kind, Stream, assemble};
+use crate::codec::v1::description::{Description, stated};
+use crate::codec::v1::entropy::{Coder, Effort, Encoder};
+use crate::codec::v1::layers::{Original, Streams, code_layers};
+use crate::codec::v1::surface::{Budget, Surface, code_block, lay_out};
 use crate::error::{Error, ErrorKind, Result};
 use crate::mesh::{Attribute, Bounds, Column, Correspondence, Mesh, Welded};
 use crate::options::{Options, Stage};

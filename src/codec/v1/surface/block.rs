@@ -9,7 +9,7 @@ use super::motions::Motions;
 use super::positions::Positions;
 use super::traversal::{Traversal, Traversed};
 use super::{Ask, Budget, Ledger, Precision, Surface};
-use crate::codec::entropy::{Coder, Effort, Model};
+use crate::codec::v1::entropy::{Coder, Effort, Model};
 use crate::complex::{Address, Fibers, Orbit, Stabilizer};
 use crate::error::{Error, Result};
 use crate::geometry::{Isometry, Vec3};

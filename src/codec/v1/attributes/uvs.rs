@@ -5,9 +5,9 @@
 
 use super::blend::Blend;
 use super::{Topology, Wedges};
-use crate::codec::entropy::{Coder, Effort, Hint, Memo, Scale, Values};
-use crate::codec::grid::Grid;
-use crate::codec::regression::Regression;
+use crate::codec::v1::entropy::{Coder, Effort, Hint, Memo, Scale, Values};
+use crate::codec::v1::grid::Grid;
+use crate::codec::v1::regression::Regression;
 use crate::geometry::Vec3;
 
 const PREDICTORS: usize = 7;

@@ -1,6 +1,6 @@
 //! Codes the few numbers that lie on no grid: NaN, infinity and strays.
 
-use crate::codec::entropy::{Coder, Effort, Model};
+use crate::codec::v1::entropy::{Coder, Effort, Model};
 use crate::geometry::Vec3;
 
 /// The places of numbers to overwrite, ascending, each with its true value.

@@ -2,7 +2,7 @@
 
 use super::sequence::Free;
 use super::{Topology, Wedges};
-use crate::codec::entropy::{Coder, Effort, Hint, Model, Scale, Values, context};
+use crate::codec::v1::entropy::{Coder, Effort, Hint, Model, Scale, Values, context};
 use crate::mesh::{CellKind, NONE};
 
 /// Codes the number of each vertex, as the cells of `sequence` first meet it. The encoder's `truth` has them.

@@ -1,7 +1,7 @@
 //! Turns a surface and its layers into a mesh.
 
 use super::Layers;
-use crate::codec::surface::Surface;
+use crate::codec::v1::surface::Surface;
 use crate::mesh::{Attribute, Cells, KINDS_WITH_COLUMNS, Mesh, NONE, gather, invert, weld};
 
 /// Builds the mesh, in its final numbering.

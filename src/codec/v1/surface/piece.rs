@@ -11,7 +11,7 @@ use super::motions::Aim;
 use super::traversal::{Traversal, Traversed};
 use super::unfold::{Patch, Real};
 use super::{Precision, Source};
-use crate::codec::entropy::Coder;
+use crate::codec::v1::entropy::Coder;
 use crate::complex::{Address, Fibers, Orbit};
 use crate::error::{Error, Result};
 use crate::geometry::{BoundingBox, Isometry, Vec3};

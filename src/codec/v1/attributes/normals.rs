@@ -4,8 +4,8 @@ use rayon::prelude::*;
 
 use super::blend::Blend;
 use super::{Topology, Wedges};
-use crate::codec::entropy::{Coder, Effort, Hint, Memo, Model, Scale, Values, context};
-use crate::codec::grid::{Grid, decade, decimal, nearest_whole};
+use crate::codec::v1::entropy::{Coder, Effort, Hint, Memo, Model, Scale, Values, context};
+use crate::codec::v1::grid::{Grid, decade, decimal, nearest_whole};
 use crate::error::Result;
 use crate::geometry::{Mat3, Vec3, polar_angle};
 use crate::symmetry::sample;

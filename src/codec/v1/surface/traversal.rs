@@ -11,7 +11,7 @@ use super::guide::Guide;
 use super::lifts::{Lifts, Models, Whereabouts};
 use super::positions::Stencil;
 use super::{Ask, Budget};
-use crate::codec::entropy::{Coder, Scale, context};
+use crate::codec::v1::entropy::{Coder, Scale, context};
 use crate::complex::Address;
 use crate::error::Result;
 use crate::geometry::{Vec3, square};
