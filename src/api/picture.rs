@@ -1,9 +1,10 @@
 //! `picture`: a mesh and its symmetry as a PNG.
 
 use super::detect::all_that_repeats;
+use crate::codec::container::{borrowed, split};
 use crate::codec::posed_surface;
 use crate::encode::Job;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::mesh::{Mesh, Welded};
 use crate::options::Options;
 
@@ -19,8 +20,8 @@ pub fn picture(mesh: &Mesh, options: &Options) -> Result<Vec<u8>> {
     let bare = Mesh { positions: mesh.positions.clone(), cells: mesh.cells.clone(), ..Mesh::default() };
     let welded = Welded::new(&bare);
     let job = Job::new(&bare, &welded, 0, options);
-    let encoded = job.encode(&all_that_repeats(&job, &welded, options)?, &usize::MAX.into())?;
-    picture_of_cog(&encoded.ok_or_else(|| Error::mismatch("the mesh could not be encoded"))?.bytes, options)
+    let encoded = job.encode_whole(&all_that_repeats(&job, &welded, options)?)?;
+    crate::picture::draw(&posed_surface(&borrowed(&encoded.streams), options)?)
 }
 
 /// Like [`picture`], for a `.cog`: the lifts are those that it stores.
@@ -28,5 +29,5 @@ pub fn picture(mesh: &Mesh, options: &Options) -> Result<Vec<u8>> {
 /// # Errors
 /// As for [`unpack`](crate::unpack).
 pub fn picture_of_cog(cog: &[u8], options: &Options) -> Result<Vec<u8>> {
-    crate::picture::draw(&posed_surface(cog, options)?)
+    crate::picture::draw(&posed_surface(&split(cog)?.streams, options)?)
 }

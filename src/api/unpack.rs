@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use super::files::read_file;
-use crate::codec::{Decoded, PieceRecord, SIGNATURE, VERSION, decode};
+use crate::codec::container::{SIGNATURE, split};
+use crate::codec::{Decoded, PieceRecord, decode_mesh};
 use crate::error::Result;
 use crate::mesh::{Bounds, Counts, Format, Mesh, compare, pair_up};
 use crate::options::Options;
@@ -48,7 +49,9 @@ pub struct StreamSize {
 }
 
 impl Info {
-    pub(super) fn new(decoded: &Decoded, bytes: usize) -> Self {
+    pub(super) fn new(decoded: &Decoded, version: u8, bytes: usize) -> Self {
+        let in_streams: usize = decoded.sizes.iter().map(|(_, bytes)| bytes).sum();
+        let container = Some(("container", bytes.saturating_sub(in_streams))).filter(|&(_, bytes)| bytes > 0);
         let part = |piece: &PieceRecord| {
             PartSummary::new(&piece.symmetry, piece.motions.len(), piece.points, piece.lift_positions.len())
         };
@@ -56,7 +59,7 @@ impl Info {
         parts.sort_by_key(|part| std::cmp::Reverse(part.vertices));
         Self {
             bytes,
-            version: VERSION.into(),
+            version: version.into(),
             format: decoded.mesh.format(),
             counts: decoded.mesh.counts(),
             attributes: decoded.mesh.attribute_names(),
@@ -65,7 +68,7 @@ impl Info {
             parts,
             welded_vertices: decoded.points,
             stored_vertices: decoded.stored_points,
-            streams: decoded.sizes.iter().map(|&(name, bytes)| StreamSize { name, bytes }).collect(),
+            streams: container.iter().chain(&decoded.sizes).map(|&(name, bytes)| StreamSize { name, bytes }).collect(),
         }
     }
 }
@@ -80,7 +83,7 @@ pub fn is_cog(bytes: &[u8]) -> bool {
 /// # Errors
 /// If the bytes are damaged, need a newer meshcog, or hold a mesh past the [`Limits`](crate::Limits).
 pub fn unpack(cog: &[u8], options: &Options) -> Result<Mesh> {
-    Ok(decode(cog, options)?.mesh)
+    Ok(decode_mesh(&split(cog)?.streams, options)?.mesh)
 }
 
 /// Like [`unpack`], from a file.
@@ -98,7 +101,8 @@ pub fn unpack_file(path: impl AsRef<Path>, options: &Options) -> Result<Mesh> {
 /// # Errors
 /// As for [`unpack`].
 pub fn info(cog: &[u8], options: &Options) -> Result<Info> {
-    Ok(Info::new(&decode(cog, options)?, cog.len()))
+    let contents = split(cog)?;
+    Ok(Info::new(&decode_mesh(&contents.streams, options)?, contents.version, cog.len()))
 }
 
 /// The result of a successful [`verify`].
@@ -120,9 +124,10 @@ pub struct Verified {
 /// # Errors
 /// Of kind [`Mismatch`](crate::ErrorKind::Mismatch), saying what differs; or as for [`unpack`].
 pub fn verify(original: &Mesh, cog: &[u8], options: &Options) -> Result<Verified> {
-    let decoded = decode(cog, options)?;
+    let contents = split(cog)?;
+    let decoded = decode_mesh(&contents.streams, options)?;
     let original = &*original.subdivided(decoded.subdivisions, &options.limits)?;
     let map = pair_up(original, &decoded.mesh, &decoded.bounds)?;
     let largest_error = compare(original, &decoded.mesh, &map, &decoded.bounds, true)?;
-    Ok(Verified { info: Info::new(&decoded, cog.len()), largest_error })
+    Ok(Verified { info: Info::new(&decoded, contents.version, cog.len()), largest_error })
 }

@@ -1,108 +1,150 @@
 //! The bytes of a `.cog`: a signature, a version, the streams and a checksum.
 
-use crate::codec::v1::entropy::Effort;
+use super::methods::Method;
 use crate::error::{Error, ErrorKind, Location, Result};
 
 pub const SIGNATURE: [u8; 3] = [0xC0, b'o', b'g'];
-pub const VERSION: u8 = 1;
+const FIRST_VERSION: u8 = 1;
+const NEWEST_VERSION: u8 = 2;
+/// The signature and the version.
+const HEADER_BYTES: usize = SIGNATURE.len() + 1;
 const CHECKSUM_BYTES: usize = 4;
 
-/// What a stream holds. Streams come in this order, and only `Surface` may come more than once.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Kind {
-    Description,
-    Surface,
-    Vertices,
-    Order,
-    Uvs,
-    Normals,
-    Properties,
-}
+/// Lengths are LEB128: seven bits to a byte, the lowest first, with this bit set in all bytes but the last.
+const MORE_DIGITS: u8 = 0x80;
+const MOST_LENGTH_BYTES: usize = 8;
 
-impl Kind {
-    const ALL: [Self; 7] =
-        [Self::Description, Self::Surface, Self::Vertices, Self::Order, Self::Uvs, Self::Normals, Self::Properties];
-
-    pub fn name(self) -> &'static str {
-        ["description", "surface", "vertices", "order", "uvs", "normals", "properties"][self as usize]
-    }
-}
-
+/// Coded bytes, and the method that can decode them.
+#[derive(Clone)]
 pub struct Stream<Bytes> {
-    pub kind: Kind,
-    pub effort: Effort,
+    pub method: &'static Method,
     pub bytes: Bytes,
 }
 
-pub fn assemble(streams: &[Stream<Vec<u8>>]) -> Vec<u8> {
-    let mut file = [&SIGNATURE[..], &[VERSION]].concat();
-    for Stream { kind, effort, bytes } in streams {
-        file.push((*kind as u8) << 4 | *effort as u8);
+/// A file whose checksum is sound and whose methods are all known.
+pub struct Contents<'a> {
+    pub version: u8,
+    pub streams: Vec<Stream<&'a [u8]>>,
+}
+
+/// The version that a file of these streams states: the oldest that has all their methods, so that as many
+/// decoders as possible can open it.
+pub fn version_for<Bytes>(streams: &[Stream<Bytes>]) -> u8 {
+    streams.iter().map(|stream| stream.method.version).fold(FIRST_VERSION, u8::max)
+}
+
+/// The same streams, as a decoder takes them.
+pub fn borrowed(streams: &[Stream<Vec<u8>>]) -> Vec<Stream<&[u8]>> {
+    streams.iter().map(|stream| Stream { method: stream.method, bytes: &stream.bytes[..] }).collect()
+}
+
+/// Adds each stream with its tag and length. The result can itself be the bytes of a stream.
+pub fn write_streams(streams: &[Stream<Vec<u8>>], out: &mut Vec<u8>) {
+    for Stream { method, bytes } in streams {
+        out.push(method.tag());
         let mut length = bytes.len();
-        while length >= 0x80 {
-            file.push(length as u8 | 0x80);
+        while length >= usize::from(MORE_DIGITS) {
+            out.push(length as u8 | MORE_DIGITS);
             length >>= 7;
         }
-        file.push(length as u8);
-        file.extend(bytes);
+        out.push(length as u8);
+        out.extend(bytes);
     }
+}
+
+/// A whole file.
+pub fn assemble(streams: &[Stream<Vec<u8>>]) -> Vec<u8> {
+    let mut file = SIGNATURE.to_vec();
+    file.push(version_for(streams));
+    write_streams(streams, &mut file);
     file.extend(crc32fast::hash(&file).to_le_bytes());
     file
 }
 
-fn needs_newer(what: String) -> Error {
+/// The length of what [`assemble`] would give.
+pub fn file_size(streams: &[Stream<Vec<u8>>]) -> usize {
+    let framed = |length: usize| 1 + (length.max(1).ilog2() / 7 + 1) as usize + length;
+    HEADER_BYTES + streams.iter().map(|stream| framed(stream.bytes.len())).sum::<usize>() + CHECKSUM_BYTES
+}
+
+pub(super) fn needs_newer(what: &str) -> Error {
     Error::new(ErrorKind::NewerVersion, format!("this .cog needs a newer meshcog: it uses {what}"))
 }
 
-pub fn split(file: &[u8]) -> Result<Vec<Stream<&[u8]>>> {
-    if !SIGNATURE.starts_with(&file[..file.len().min(SIGNATURE.len())]) {
-        let cause = if file.starts_with(b"version https://git-lfs") {
-            "it is a Git LFS pointer"
-        } else {
-            "its signature is wrong"
-        };
-        return Err(
-            Error::new(ErrorKind::Damaged, format!("not a .cog, or a damaged one: {cause}")).at(Location::Byte(0))
-        );
-    }
-    let Some((body, checksum)) =
-        file.split_last_chunk::<CHECKSUM_BYTES>().filter(|(body, _)| body.len() > SIGNATURE.len())
-    else {
+/// Checks a file's signature, checksum and version, and finds its streams.
+pub fn split(file: &[u8]) -> Result<Contents<'_>> {
+    check_signature(file)?;
+    let parts = file.split_last_chunk::<CHECKSUM_BYTES>().filter(|(body, _)| body.len() >= HEADER_BYTES);
+    let Some((body, checksum)) = parts else {
         return Err(Error::damaged("the file is cut").at(Location::Byte(file.len() as u64)));
     };
     // Every version ends in this checksum, so that damage is never mistaken for a newer version.
     let version = body[SIGNATURE.len()];
     if crc32fast::hash(body).to_le_bytes() != *checksum {
-        let doubt = if version > VERSION { ", unless it needs a newer meshcog" } else { "" };
+        let doubt = if version > NEWEST_VERSION { ", unless it needs a newer meshcog" } else { "" };
         return Err(Error::damaged(&format!("the checksum is wrong, so the file is cut or corrupted{doubt}")));
     }
-    match version {
-        0 => return Err(Error::damaged("there is no format version 0")),
-        VERSION => {}
-        _ => return Err(needs_newer(format!("format version {version}"))),
+    if version < FIRST_VERSION {
+        return Err(Error::damaged("there is no format version 0"));
     }
+    if version > NEWEST_VERSION {
+        return Err(needs_newer(&format!("format version {version}")));
+    }
+    let streams = read_streams(&body[HEADER_BYTES..], HEADER_BYTES)?;
+    if version_for(&streams) > version {
+        return Err(Error::damaged(&format!("a stream is not of format version {version}")));
+    }
+    Ok(Contents { version, streams })
+}
 
-    let (mut streams, mut rest): (Vec<Stream<&[u8]>>, _) = (Vec::new(), &body[SIGNATURE.len() + 1..]);
-    while let Some((&tag, after)) = rest.split_first() {
-        let broken = |cause| Error::damaged(cause).at(Location::Byte((body.len() - rest.len()) as u64));
-        let digits = after.iter().take(8).position(|&byte| byte < 0x80).map(|last| &after[..=last]);
-        let length =
-            digits.map(|digits| digits.iter().rev().fold(0, |length, &byte| length << 7 | u64::from(byte & 0x7F)));
-        let parts = digits
-            .zip(length)
-            .and_then(|(digits, length)| after[digits.len()..].split_at_checked(length.try_into().ok()?));
-        let (bytes, after) = parts.ok_or_else(|| broken("a stream runs past the end of the file"))?;
-        let kind = *Kind::ALL
-            .get(usize::from(tag >> 4))
-            .ok_or_else(|| needs_newer(format!("a stream of kind {}", tag >> 4)))?;
-        let effort = [Effort::Thorough, Effort::Quick].get(usize::from(tag & 15)).copied();
-        let effort =
-            effort.ok_or_else(|| needs_newer(format!("method {} for its {} stream", tag & 15, kind.name())))?;
-        if streams.last().is_some_and(|last| last.kind > kind || last.kind == kind && kind != Kind::Surface) {
-            return Err(broken("the streams are out of order"));
+fn check_signature(file: &[u8]) -> Result<()> {
+    if SIGNATURE.starts_with(&file[..file.len().min(SIGNATURE.len())]) {
+        return Ok(());
+    }
+    let is_pointer = file.starts_with(b"version https://git-lfs");
+    let cause = if is_pointer { "it is a Git LFS pointer" } else { "its signature is wrong" };
+    Err(Error::new(ErrorKind::Damaged, format!("not a .cog, or a damaged one: {cause}")).at(Location::Byte(0)))
+}
+
+/// Undoes [`write_streams`]. Messages count bytes from `offset`.
+pub fn read_streams(bytes: &[u8], offset: usize) -> Result<Vec<Stream<&[u8]>>> {
+    let mut streams: Vec<Stream<&[u8]>> = Vec::new();
+    let mut rest = bytes;
+    while let Some((&tag, after_tag)) = rest.split_first() {
+        let place = Location::Byte((offset + bytes.len() - rest.len()) as u64);
+        let Some((own, after)) = take_counted(after_tag) else {
+            return Err(Error::damaged("a stream runs past the end of the file").at(place));
+        };
+        let method = Method::with_tag(tag)?;
+        if streams.last().is_some_and(|last| !method.kind.may_follow(last.method.kind)) {
+            return Err(Error::damaged("the streams are out of order").at(place));
         }
-        streams.push(Stream { kind, effort, bytes });
+        streams.push(Stream { method, bytes: own });
         rest = after;
     }
     Ok(streams)
+}
+
+/// Reads a length, and returns that many bytes and what follows them.
+fn take_counted(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
+    let last = bytes.iter().take(MOST_LENGTH_BYTES).position(|&byte| byte < MORE_DIGITS)?;
+    let (digits, rest) = bytes.split_at(last + 1);
+    let length = digits.iter().rev().fold(0, |length, &byte| length << 7 | u64::from(byte & !MORE_DIGITS));
+    rest.split_at_checked(length.try_into().ok()?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn streams_come_back_and_take_the_size_foretold() {
+        let method = Method::with_tag(0x10).unwrap();
+        let streams = [0, 1, 127, 128, 16_383, 16_384].map(|length| Stream { method, bytes: vec![7; length] });
+        let file = assemble(&streams);
+        assert_eq!(file.len(), file_size(&streams));
+        let contents = split(&file).unwrap();
+        assert_eq!(contents.version, 1);
+        assert!(contents.streams.iter().map(|stream| stream.bytes).eq(streams.iter().map(|stream| &stream.bytes)));
+    }
 }

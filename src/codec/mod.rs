@@ -2,10 +2,10 @@
 
 pub mod container;
 mod decode;
+pub mod methods;
 pub mod v1;
 
-pub use container::{SIGNATURE, VERSION};
-pub use decode::{Decoded, decode};
+pub use decode::{Decoded, SURFACE_SHARE, decode_mesh};
 pub use v1::surface::PieceRecord;
 #[cfg(feature = "picture")]
 pub use {decode::posed_surface, v1::surface::Surface};

@@ -1,6 +1,8 @@
 //! The encoder's choices. Any choice decodes to the right mesh, so all of this can change freely.
 
 mod job;
+mod mesh;
 pub mod precision;
 
-pub use job::{Encoded, Job};
+pub use job::Job;
+pub use mesh::{Checked, encode_mesh};

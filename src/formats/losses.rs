@@ -39,13 +39,13 @@ pub fn when_written_as(mesh: &Mesh, format: Format) -> Vec<Warning> {
     lose(stl || glb && mesh.cells.len() > 0, "unused vertices", &|| {
         mesh.cells.used(mesh.positions.len()).contains(&false)
     });
-    lose(stl, "UVs", &|| mesh.uvs.is_some());
+    lose(stl, "UVs", &|| mesh.uvs().is_some());
     lose(ply || glb, "the third component of UVs", &|| {
-        mesh.uvs.iter().flat_map(|uvs| &uvs.values).any(|uv| uv[2] != 0.0)
+        mesh.uvs().into_iter().flat_map(|uvs| &uvs.values).any(|uv| uv[2] != 0.0)
     });
-    lose(stl && !native, "vertex normals", &|| mesh.normals.is_some());
+    lose(stl && !native, "vertex normals", &|| mesh.normals().is_some());
     let from_stl = mesh.format.extension() == "stl";
-    lose(ply && from_stl, "facet normals", &|| mesh.normals.is_some());
+    lose(ply && from_stl, "facet normals", &|| mesh.normals().is_some());
     lose(ply && !from_stl, "several normals on one vertex (such vertices are split)", &|| has_creases(mesh));
     lose(ply || format == Format::Stl, "object names", &|| has_name(label::OBJECT));
     lose(ply || stl || glb && has_name(label::OBJECT), "group names", &|| has_name(label::GROUP));
@@ -93,7 +93,7 @@ fn survives_as_float(value: f64) -> bool {
 }
 
 fn has_creases(mesh: &Mesh) -> bool {
-    let Some(normals) = mesh.normals.as_ref().filter(|normals| normals.corners.is_some()) else { return false };
+    let Some(normals) = mesh.normals().filter(|normals| normals.corners.is_some()) else { return false };
     let mut first = vec![NONE; mesh.positions.len()];
     let mut corners =
         mesh.cells.items.iter().enumerate().filter(|&(corner, &vertex)| normals.index(corner, vertex) != NONE);

@@ -7,7 +7,7 @@ use super::rows::write_rows;
 use super::text::{Lines, Words, line_at, push_line, without_padding};
 use crate::error::{Error, Location, Result, quoted};
 use crate::geometry::Vec3;
-use crate::mesh::{Attribute, CellKind, Column, Format, Interner, Label, Mesh, NONE, Note, NoteKind, Scalar};
+use crate::mesh::{Attribute, CellKind, Column, Format, Interner, Label, Mesh, NONE, Note, NoteKind, Role, Scalar};
 use crate::mesh::{Triangulator, label, narrow, weld, widen};
 use crate::options::Limits;
 
@@ -43,8 +43,9 @@ pub fn explain_size(bytes: &[u8]) -> Error {
 fn finish(mut mesh: Mesh, corners: &[Vec3], normals: Vec<Vec3>) -> Mesh {
     (mesh.positions, mesh.cells.lists.items) = weld(corners);
     let corners = Some(mesh.cells.owners());
-    mesh.normals =
+    let normals =
         (!normals.is_empty()).then_some(Attribute { values: normals, width: 3, scalar: mesh.position_scalar, corners });
+    mesh.attributes.set(Role::Normal, normals);
     mesh
 }
 
@@ -121,7 +122,7 @@ impl Facet {
     /// The normal, then the corners. An STL keeps its own normals; other formats' belong to vertices.
     fn vectors(&self, mesh: &Mesh) -> [Vec3; 4] {
         let [a, b, c] = self.vertices.map(|vertex| mesh.positions[vertex as usize]);
-        let own = mesh.normals.as_ref().filter(|_| mesh.format.extension() == "stl");
+        let own = mesh.normals().filter(|_| mesh.format.extension() == "stl");
         let own = own.and_then(|normals| normals.at(mesh.cells.range(self.cell as usize).start, self.vertices[0]));
         [own.unwrap_or_else(|| (b - a).cross(c - a).unit().unwrap_or_default()), a, b, c]
     }

@@ -97,12 +97,13 @@ impl Mesh {
                 let mut face_normal = None;
                 for &k in &drawn {
                     let (corner, vertex) = (start + k as usize, polygon[k as usize]);
-                    let value = |attribute: &Option<Attribute>| attribute.as_ref()?.at(corner, vertex);
-                    let uv = value(&self.uvs).unwrap_or_default().0.map(|x| x as f32);
-                    let normal = self.normals.as_ref().map(|_| {
+                    let value = |attribute: Option<&Attribute>| attribute?.at(corner, vertex);
+                    let uv = value(self.uvs()).unwrap_or_default().0.map(|x| x as f32);
+                    let normal = self.normals().map(|_| {
                         let area = || Vec3::polygon_area(polygon.iter().map(|&v| self.positions[v as usize])).unit();
-                        let normal =
-                            value(&self.normals).and_then(Vec3::unit).or_else(|| *face_normal.get_or_insert_with(area));
+                        let normal = value(self.normals())
+                            .and_then(Vec3::unit)
+                            .or_else(|| *face_normal.get_or_insert_with(area));
                         normal.unwrap_or(Vec3::unit_axis(2)).0.map(|x| x as f32)
                     });
                     let index = vertices.number(&(vertex, uv.map(f32::to_bits), normal.map(|n| n.map(f32::to_bits))));
@@ -113,7 +114,7 @@ impl Mesh {
                         };
                         buffers.positions.push(self.positions[vertex as usize].0.map(|x| x as f32));
                         buffers.normals.extend(normal);
-                        buffers.uvs.extend(self.uvs.as_ref().map(|_| [uv[0], uv[1]]));
+                        buffers.uvs.extend(self.uvs().map(|_| [uv[0], uv[1]]));
                         buffers.colours.extend(colours.map(colour));
                     }
                 }

@@ -3,8 +3,8 @@
 use rayon::prelude::*;
 
 use super::{
-    Alignment, Attribute, CellKind, Column, Format, Interner, KINDS_WITH_COLUMNS, Label, Mesh, NONE, Note, Scalar,
-    invert, par_gather, weld,
+    Alignment, Attribute, CellKind, Column, Format, Interner, KINDS_WITH_COLUMNS, Label, Mesh, NONE, Note, Role,
+    Scalar, invert, par_gather, weld,
 };
 use crate::error::{Error, Result, quoted};
 use crate::geometry::{Vec3, sin_cos};
@@ -77,6 +77,13 @@ impl Bounds {
         Some(squared.sqrt()).filter(|&error| within && error <= self.max_error)
     }
 
+    pub(crate) fn is_exact_for(&self, role: Role) -> bool {
+        match role {
+            Role::Uv(_) => self.uv_error == 0.0,
+            Role::Normal => self.normal_error == 0.0,
+        }
+    }
+
     pub(crate) fn admits_uv(&self, original: Vec3, copy: Vec3, scalar: Scalar) -> bool {
         original.key() == copy.key()
             || readings(original, copy, scalar).all(|(a, b)| change(a, b).largest_component() <= self.uv_error)
@@ -124,11 +131,10 @@ impl<'a> Pair<'a> {
         for (ours, theirs, what) in counts {
             require(ours == theirs, || format!("the original has {ours} {what} and the copy has {theirs}"))?;
         }
-        let outline = |attribute: &Option<Attribute>| attribute.as_ref().map(|a| (a.width, a.corners.is_some()));
-        require(outline(&original.uvs) == outline(&copy.uvs), || "they have different kinds of UVs".into())?;
-        require(outline(&original.normals) == outline(&copy.normals), || {
-            "they have different kinds of normals".into()
-        })?;
+        for (role, _) in original.attributes.iter().chain(copy.attributes.iter()) {
+            let form = |mesh: &Mesh| mesh.attributes.get(role).map(|own| (own.width, own.corners.is_some()));
+            require(form(original) == form(copy), || format!("they have different kinds of {}s", role.noun()))?;
+        }
         let headings = |mesh: &'a Mesh| {
             [&mesh.vertex_columns, &mesh.cell_columns[0], &mesh.cell_columns[1]]
                 .map(|columns| columns.iter().map(|c| (&c.name, c.scalar, c.starts.is_some())).collect::<Vec<_>>())
@@ -181,27 +187,26 @@ impl<'a> Pair<'a> {
     }
 
     fn check_cited_attributes(&self) -> Result<()> {
-        let keys = |attribute: &'a Option<Attribute>| attribute.iter().flat_map(|a| &a.values).map(|value| value.key());
-        let same = |a, b| keys(a).eq(keys(b));
-        let (original, copy) = (self.original, self.copy);
-        let holds =
-            !original.cites_attributes() || same(&original.uvs, &copy.uvs) && same(&original.normals, &copy.normals);
+        let keys = |mesh: &'a Mesh| mesh.attributes.iter().flat_map(|(_, own)| &own.values).map(|value| value.key());
+        let holds = !self.original.cites_attributes() || keys(self.original).eq(keys(self.copy));
         require(holds, || "UVs or normals that a statement cites have changed".into())
     }
 
     /// What differs between the attributes that `value` picks from each mesh.
     fn attribute_difference(&self, value: impl Fn(&Attribute, usize) -> Option<Vec3>) -> Option<&'static str> {
-        let agree = |a: &Option<Attribute>, b: &Option<Attribute>, admits: &dyn Fn(Vec3, Vec3, Scalar) -> bool| {
-            a.as_ref().zip(b.as_ref()).is_none_or(|(a, b)| match (value(a, 0), value(b, 1)) {
-                (Some(x), Some(y)) => admits(x, y, b.scalar),
-                (x, y) => x.is_none() && y.is_none(),
-            })
-        };
-        if !agree(&self.original.uvs, &self.copy.uvs, &|a, b, scalar| self.bounds.admits_uv(a, b, scalar)) {
-            return Some("UV");
+        for ((role, ours), (_, theirs)) in self.original.attributes.iter().zip(self.copy.attributes.iter()) {
+            let agree = match (value(ours, 0), value(theirs, 1)) {
+                (Some(original), Some(copy)) => match role {
+                    Role::Uv(_) => self.bounds.admits_uv(original, copy, theirs.scalar),
+                    Role::Normal => Bounds::admits_normal(original, copy, theirs.scalar, self.chord),
+                },
+                (original, copy) => original.is_none() && copy.is_none(),
+            };
+            if !agree {
+                return Some(role.noun());
+            }
         }
-        let admits = |a, b, scalar| Bounds::admits_normal(a, b, scalar, self.chord);
-        (!agree(&self.original.normals, &self.copy.normals, &admits)).then_some("normal")
+        None
     }
 
     /// How far apart two vertices are, or what forbids taking one for the other.
@@ -251,7 +256,7 @@ impl<'a> Pair<'a> {
                 return Some("properties");
             }
         }
-        if self.original.uvs.is_none() && self.original.normals.is_none() {
+        if self.original.attributes.is_empty() {
             return None;
         }
         corners().find_map(|corners| {
@@ -325,10 +330,8 @@ pub(crate) fn compare(
         Some((ours, reason))
     };
     // Most cells have no more to compare than their vertices, starting from the one that matches.
-    let is_bare = original.uvs.is_none()
-        && original.normals.is_none()
-        && pair.rows.is_none()
-        && pair.labels.iter().all(|labels| labels.len() <= 1);
+    let is_bare =
+        original.attributes.is_empty() && pair.rows.is_none() && pair.labels.iter().all(|labels| labels.len() <= 1);
     let plainly_same = |&(theirs, &ours): &(usize, &u32)| {
         let (a, b) = (original.cells.get(ours as usize), copy.cells.get(theirs));
         let at = |k: usize| map.vertices[b[k] as usize];

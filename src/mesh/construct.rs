@@ -1,6 +1,6 @@
 //! Meshes from a program's own data: slices and `tobj` models.
 
-use super::{Attribute, CellKind, Column, Format, Interner, Label, Mesh, NONE, Scalar, label};
+use super::{Attribute, Attributes, CellKind, Column, Format, Interner, Label, Mesh, NONE, Role, Scalar, label};
 use crate::error::{Error, Result};
 use crate::geometry::Vec3;
 use crate::options::Limits;
@@ -40,7 +40,8 @@ impl Mesh {
     /// # Errors
     /// Unless there is one for each vertex.
     pub fn with_uvs<T: Copy + Into<f64>>(mut self, uvs: &[[T; 2]]) -> Result<Self> {
-        self.uvs = self.per_vertex(uvs, "UVs")?;
+        let uvs = self.per_vertex(uvs, "UVs")?;
+        self.attributes.set(Role::FIRST_UV, uvs);
         Ok(self)
     }
 
@@ -49,7 +50,8 @@ impl Mesh {
     /// # Errors
     /// Unless there is one for each vertex.
     pub fn with_normals<T: Copy + Into<f64>>(mut self, normals: &[[T; 3]]) -> Result<Self> {
-        self.normals = self.per_vertex(normals, "normals")?;
+        let normals = self.per_vertex(normals, "normals")?;
+        self.attributes.set(Role::Normal, normals);
         Ok(self)
     }
 
@@ -133,7 +135,8 @@ impl Mesh {
             mesh.cell_labels.resize(mesh.cells.len(), labels.number(&names));
         }
         mesh.labels = labels.keys;
-        [mesh.uvs, mesh.normals] = [uvs, normals].map(|pool| Some(pool).filter(|pool| !pool.values.is_empty()));
+        mesh.attributes = Attributes::of_uvs_and_normals(Some(uvs), Some(normals));
+        mesh.attributes.retain(|_, pool| !pool.values.is_empty());
         if colours.is_empty() {
             return Ok(mesh);
         }

@@ -1,5 +1,6 @@
 //! The in-memory mesh: flat arrays, attributes, and comparison of two meshes.
 
+mod attributes;
 mod buffers;
 mod cells;
 mod compare;
@@ -10,6 +11,7 @@ mod properties;
 mod shape;
 mod subdivide;
 
+pub(crate) use attributes::{Attribute, Attributes, Role};
 pub(crate) use buffers::Triangulator;
 pub use buffers::{Batch, TriangleBuffers};
 pub use cells::CellKind;
@@ -19,8 +21,7 @@ pub(crate) use compare::{Correspondence, compare};
 pub(crate) use lists::{Interner, Lists, NONE, Partition, gather, invert, par_gather, scramble};
 pub(crate) use pairing::pair_up;
 pub(crate) use properties::{
-    Anchor, Attribute, Column, Declaration, LAST_BLANK, Label, Note, NoteKind, Property, Scalar, Table, label, narrow,
-    widen,
+    Anchor, Column, Declaration, LAST_BLANK, Label, Note, NoteKind, Property, Scalar, Table, label, narrow, widen,
 };
 pub(crate) use shape::{Shape, Welded, weld};
 
@@ -86,8 +87,7 @@ pub struct Mesh {
     /// The coarsest type that the positions may be written as.
     pub(crate) position_scalar: Scalar,
     pub(crate) cells: Cells,
-    pub(crate) uvs: Option<Attribute>,
-    pub(crate) normals: Option<Attribute>,
+    pub(crate) attributes: Attributes,
     pub(crate) vertex_columns: Vec<Column>,
     /// Properties with a row for each face, and with a row for each line.
     pub(crate) cell_columns: [Vec<Column>; 2],
@@ -138,12 +138,12 @@ impl<'a> Cell<'a> {
 
     /// The texture coordinates at a corner, counted from 0, if it exists and has any.
     pub fn uv(&self, corner: usize) -> Option<[f64; 2]> {
-        self.attribute(&self.mesh.uvs, corner).map(|uv| [uv[0], uv[1]])
+        self.attribute(self.mesh.uvs(), corner).map(|uv| [uv[0], uv[1]])
     }
 
     /// The normal at a corner, counted from 0, if it exists and has one.
     pub fn normal(&self, corner: usize) -> Option<[f64; 3]> {
-        self.attribute(&self.mesh.normals, corner).map(|normal| normal.0)
+        self.attribute(self.mesh.normals(), corner).map(|normal| normal.0)
     }
 
     /// The name of the cell's object.
@@ -161,9 +161,9 @@ impl<'a> Cell<'a> {
         self.name(label::MATERIAL)
     }
 
-    fn attribute(&self, attribute: &Option<Attribute>, corner: usize) -> Option<Vec3> {
+    fn attribute(&self, attribute: Option<&Attribute>, corner: usize) -> Option<Vec3> {
         let vertex = *self.vertices().get(corner)?;
-        attribute.as_ref()?.at(self.mesh.cells.range(self.index).start + corner, vertex)
+        attribute?.at(self.mesh.cells.range(self.index).start + corner, vertex)
     }
 
     fn name(&self, which: usize) -> Option<String> {
@@ -201,9 +201,20 @@ impl Mesh {
     /// What the mesh has besides positions and cells: `uvs`, `normals`, `names`, and the name of each
     /// custom property.
     pub fn attribute_names(&self) -> Vec<String> {
-        let modelled = [("uvs", self.uvs.is_some()), ("normals", self.normals.is_some()), ("names", self.has_labels())];
-        let modelled = modelled.into_iter().filter(|(_, present)| *present).map(|(name, _)| name.to_owned());
-        modelled.chain(self.columns().map(|column| unicode(&column.name))).collect()
+        let attributes = self.attributes.iter().map(|(role, _)| role.name());
+        let labels = self.has_labels().then(|| "names".to_owned());
+        attributes.chain(labels).chain(self.columns().map(|column| unicode(&column.name))).collect()
+    }
+
+    /// The first set of texture coordinates.
+    #[inline]
+    pub(crate) fn uvs(&self) -> Option<&Attribute> {
+        self.attributes.get(Role::FIRST_UV)
+    }
+
+    #[inline]
+    pub(crate) fn normals(&self) -> Option<&Attribute> {
+        self.attributes.get(Role::Normal)
     }
 
     pub(crate) fn columns(&self) -> impl Iterator<Item = &Column> {

@@ -1,7 +1,6 @@
 //! What a mesh carries besides positions and cells.
 
-use super::lists::{NONE, gather};
-use crate::geometry::Vec3;
+use super::lists::gather;
 
 /// The type that a file declares for a number. Every value is held as an `f64`, which is exact for all.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -73,31 +72,6 @@ pub fn narrow(value: f64) -> f32 {
     }
     let payload = (value.to_bits() >> 29) as u32 & 0x7F_FFFF;
     f32::from_bits(((value.to_bits() >> 63) as u32) << 31 | 0xFF << 23 | if payload == 0 { 1 << 22 } else { payload })
-}
-
-/// Texture coordinates or normals.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Attribute {
-    pub values: Vec<Vec3>,
-    /// How many components are written, from 1 to 3. The others are zero.
-    pub width: usize,
-    pub scalar: Scalar,
-    /// The value of each corner, or [`NONE`]. Without this, value `i` belongs to vertex `i`.
-    pub corners: Option<Vec<u32>>,
-}
-
-impl Attribute {
-    /// The index of the value at a corner on `vertex`, or [`NONE`].
-    #[inline]
-    pub fn index(&self, corner: usize, vertex: u32) -> u32 {
-        self.corners.as_ref().map_or(vertex, |corners| corners[corner])
-    }
-
-    #[inline]
-    pub fn at(&self, corner: usize, vertex: u32) -> Option<Vec3> {
-        let index = self.index(corner, vertex);
-        (index != NONE).then(|| self.values[index as usize])
-    }
 }
 
 /// One custom property, with a number or a list of numbers in each row.

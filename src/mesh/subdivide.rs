@@ -2,7 +2,9 @@
 
 use std::borrow::Cow;
 
-use super::{Attribute, CellKind, Cells, Column, Interner, KINDS_WITH_COLUMNS, Lists, Mesh, NONE, Scalar, gather};
+use super::{
+    Attribute, CellKind, Cells, Column, Interner, KINDS_WITH_COLUMNS, Lists, Mesh, NONE, Role, Scalar, gather,
+};
 use crate::error::{Error, Result};
 use crate::geometry::Vec3;
 use crate::options::Limits;
@@ -78,11 +80,9 @@ impl Mesh {
                 cells.of_kind(KINDS_WITH_COLUMNS[table]).map(|cell| rows[parents[cell] as usize]).collect();
             self.cell_columns[table].iter().map(|column| column.select(&children)).collect()
         });
-        let attribute = |attribute: &Option<Attribute>, is_direction: bool| {
-            attribute
-                .as_ref()
-                .map(|attribute| blend_attribute(attribute, is_direction, &of_vertex, &of_corner, &corner_blends))
-        };
+        let attributes = self.attributes.map(|role, attribute| {
+            blend_attribute(attribute, role == Role::Normal, &of_vertex, &of_corner, &corner_blends)
+        });
         let position_scalar = if self.position_scalar.is_integer() { Scalar::F64 } else { self.position_scalar };
         Ok(Self {
             positions: of_vertex
@@ -90,8 +90,7 @@ impl Mesh {
                 .map(|vertices| blend(gather(&self.positions, vertices), position_scalar))
                 .collect(),
             position_scalar,
-            uvs: attribute(&self.uvs, false),
-            normals: attribute(&self.normals, true),
+            attributes,
             vertex_columns: self.vertex_columns.iter().map(|column| blend_column(column, &of_vertex)).collect(),
             cell_columns,
             cell_labels: if self.has_labels() { gather(&self.cell_labels, &parents) } else { Vec::new() },

@@ -34,7 +34,7 @@ fn every_cut_and_every_flipped_bit_is_refused() {
 #[test]
 fn a_newer_version_stream_or_method_says_so() {
     let cog = sample();
-    for (at, byte) in [(3, 2), (4, 0xF0), (4, 0x07)] {
+    for (at, byte) in [(3, 3), (4, 0xFF), (4, 0x0F)] {
         let mut body = cog[..cog.len() - 4].to_vec();
         body[at] = byte;
         let error = meshcog::unpack(&sealed(&body), &Options::default()).unwrap_err();

@@ -6,7 +6,8 @@ use super::grid::{Grid, decade, decimal};
 use super::surface::{BlockSize, Precision, Setting};
 use crate::error::{Error, Result};
 use crate::mesh::{
-    Attribute, Bounds, Column, Declaration, Format, Interner, Label, Mesh, Note, NoteKind, Property, Scalar, Table,
+    Attribute, Attributes, Bounds, Column, Declaration, Format, Interner, Label, Mesh, Note, NoteKind, Property,
+    Scalar, Table,
 };
 use crate::options::Limits;
 
@@ -234,9 +235,9 @@ impl Description {
     }
 
     /// What the surface stream number `block` needs to know.
-    pub fn setting<'a>(&self, block: usize, effort: Effort, limits: &'a Limits) -> Setting<'a> {
+    pub fn setting<'a>(&self, block: usize, limits: &'a Limits) -> Setting<'a> {
         let (is_first, is_split) = (block == 0, self.blocks.len() > 1);
-        Setting { precision: self.precision(), effort, wants_twins: self.has_twins, is_first, is_split, limits }
+        Setting { precision: self.precision(), wants_twins: self.has_twins, is_first, is_split, limits }
     }
 
     /// A decoder passes the default description as `truth`, and the number of surface streams.
@@ -279,8 +280,9 @@ impl Description {
         outline.format =
             FORMATS[this.coder.below(FORMATS.len(), FORMATS.iter().position(|&f| f == mesh.format).unwrap_or(0))];
         outline.position_scalar = this.scalar(Some(mesh.position_scalar));
-        (outline.uvs, outline.normals) =
-            (this.attribute(mesh.uvs.as_ref(), 2), this.attribute(mesh.normals.as_ref(), 3));
+        let uvs = this.attribute(mesh.uvs(), 2);
+        let normals = this.attribute(mesh.normals(), 3);
+        outline.attributes = Attributes::of_uvs_and_normals(uvs, normals);
         outline.notes = this.list(Ask::MoreNotes, &mesh.notes, Describer::note)?;
         outline.declarations =
             this.list(Ask::MoreElements, &mesh.declarations, |this, truth, _| this.declaration(truth))?;
@@ -291,7 +293,7 @@ impl Description {
         outline.labels = this.labels(&mesh.labels)?;
 
         // What the values will take in memory.
-        let attributes = [&outline.uvs, &outline.normals].into_iter().flatten().count() as u64;
+        let attributes = outline.attributes.len() as u64;
         let cell_columns = outline.cell_columns.iter().map(Vec::len).sum::<usize>() as u64;
         let values = (outline.vertex_columns.len() as u64 + 3) * result.vertices as u64 + cell_columns * cells;
         limits.check_bytes(8 * values + 5 * cells + (4 + 10 * attributes) * corners)?;

@@ -9,5 +9,8 @@ pub mod description;
 pub mod entropy;
 pub mod grid;
 pub mod layers;
+mod methods;
 pub mod regression;
 pub mod surface;
+
+pub use methods::{QUICK, THOROUGH};

@@ -40,7 +40,7 @@ impl<'a> Materials<'a> {
         let folder = mesh.folder.as_deref();
         let (known, added, textures) = Default::default();
         let mut materials =
-            Self { known, added, textures, has_uvs: mesh.uvs.is_some(), libraries_complete: true, warnings };
+            Self { known, added, textures, has_uvs: mesh.uvs().is_some(), libraries_complete: true, warnings };
         for note in &mesh.notes {
             let mut words = Words(&note.text);
             match (note.kind, words.next()) {

@@ -9,7 +9,7 @@ use serde_json::{Map, Value, json};
 use super::Warning;
 use crate::error::{Error, Result};
 use crate::geometry::{BoundingBox, Vec3};
-use crate::mesh::{Attribute, Batch, CellKind, Interner, Mesh, TriangleBuffers};
+use crate::mesh::{Batch, CellKind, Interner, Mesh, TriangleBuffers};
 use materials::Materials;
 
 const VERTEX_BUFFER: u32 = 34962;
@@ -104,7 +104,7 @@ impl Document {
 pub fn write(mesh: &Mesh, out: &mut dyn Write, warnings: &mut Vec<Warning>) -> Result<()> {
     let cloud = (mesh.cells.len() == 0).then(|| with_a_point_on_each_vertex(mesh));
     let mesh = cloud.as_ref().unwrap_or(mesh);
-    let values = mesh.positions.iter().chain(mesh.uvs.iter().flat_map(|uvs| &uvs.values));
+    let values = mesh.positions.iter().chain(mesh.uvs().into_iter().flat_map(|uvs| &uvs.values));
     if values.flat_map(|vector| vector.0).any(|x| !(x as f32).is_finite()) {
         warnings.push(Warning("GLB cannot hold NaN or infinity (they become 0)".into()));
     }
@@ -137,8 +137,8 @@ pub fn write(mesh: &Mesh, out: &mut dyn Write, warnings: &mut Vec<Warning>) -> R
 }
 
 fn with_a_point_on_each_vertex(cloud: &Mesh) -> Mesh {
-    let by_vertex = |attribute: &Option<Attribute>| attribute.clone().filter(|attribute| attribute.corners.is_none());
-    let mut mesh = Mesh { uvs: by_vertex(&cloud.uvs), normals: by_vertex(&cloud.normals), ..cloud.clone() };
+    let mut mesh = cloud.clone();
+    mesh.attributes.retain(|_, attribute| attribute.corners.is_none());
     (0..mesh.positions.len() as u32).for_each(|vertex| mesh.cells.push(CellKind::Point, [vertex]));
     mesh
 }

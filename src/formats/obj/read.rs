@@ -7,7 +7,9 @@ use super::NAME_KEYWORDS;
 use super::statements::{Event, Statements, is_continued};
 use crate::error::{Error, Location, Result, quoted};
 use crate::formats::text::{Lines, Words, line_at, refuse_impostors, without_padding};
-use crate::mesh::{Anchor, Attribute, CellKind, Column, Interner, Label, Mesh, NONE, Note, NoteKind, Scalar, label};
+use crate::mesh::{
+    Anchor, Attribute, Attributes, CellKind, Column, Interner, Label, Mesh, NONE, Note, NoteKind, Scalar, label,
+};
 use crate::options::Limits;
 
 /// Statements that only name other files, so that their place does not matter.
@@ -134,8 +136,10 @@ fn assemble(all: Statements) -> Mesh {
         (!values.is_empty()).then_some(Attribute { values, width, scalar: Scalar::F64, corners })
     };
     Mesh {
-        uvs: attribute(uvs, uv_corners, all.uv_width),
-        normals: attribute(normals, normal_corners, 3),
+        attributes: Attributes::of_uvs_and_normals(
+            attribute(uvs, uv_corners, all.uv_width),
+            attribute(normals, normal_corners, 3),
+        ),
         vertex_columns: extra_columns(all.extras, &all.extra_ends, positions.len()),
         positions,
         cells: all.cells,

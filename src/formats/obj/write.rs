@@ -12,8 +12,8 @@ use crate::formats::text::{Words, push_line, refuse_impostors};
 use crate::mesh::{Anchor, Attribute, Format, Label, Mesh, NONE, Note, NoteKind, Scalar, label};
 
 pub fn write(mesh: &Mesh, out: &mut dyn Write) -> Result<()> {
-    let pool_size = |attribute: &Option<Attribute>| attribute.as_ref().map_or(0, |a| a.values.len());
-    let totals = [mesh.positions.len(), pool_size(&mesh.uvs), pool_size(&mesh.normals), mesh.cells.len()];
+    let pool_size = |attribute: Option<&Attribute>| attribute.map_or(0, |a| a.values.len());
+    let totals = [mesh.positions.len(), pool_size(mesh.uvs()), pool_size(mesh.normals()), mesh.cells.len()];
     let mut printer = Printer { mesh, out, totals, done: [0; 4], names: Label::default() };
     let end = totals.map(|total| total as u32);
     // A name that no cell has goes last, where no cell can take it on.
@@ -98,7 +98,7 @@ impl Printer<'_> {
         }
         self.vertices(vertices)?;
         for (keyword, attribute, rows) in
-            [(POOL_KEYWORDS[1], &mesh.uvs, uvs), (POOL_KEYWORDS[2], &mesh.normals, normals)]
+            [(POOL_KEYWORDS[1], mesh.uvs(), uvs), (POOL_KEYWORDS[2], mesh.normals(), normals)]
         {
             let Some(attribute) = attribute else { continue };
             write_rows(self.out, rows, |row, line| {
@@ -128,8 +128,8 @@ impl Printer<'_> {
     fn cells(&mut self, rows: Range<usize>) -> Result<()> {
         let (mesh, first, names) = (self.mesh, rows.start, &self.names);
         // An OBJ that paired its UVs or normals with vertices by order did not cite them.
-        let cited = [&mesh.uvs, &mesh.normals]
-            .map(|a| a.as_ref().filter(|a| a.corners.is_some() || mesh.format != Format::Obj));
+        let cited =
+            [mesh.uvs(), mesh.normals()].map(|a| a.filter(|a| a.corners.is_some() || mesh.format != Format::Obj));
         write_rows(self.out, rows.clone(), |cell, line| {
             if cell == first || mesh.cell_labels.get(cell) != mesh.cell_labels.get(cell - 1) {
                 push_names(line, if cell == first { names } else { mesh.label(cell - 1) }, mesh.label(cell));

@@ -10,7 +10,7 @@ use crate::formats::numbers::NumberReader;
 use crate::formats::text::{Lines, Words, without_padding};
 use crate::geometry::Vec3;
 use crate::mesh::{
-    Attribute, CellKind, Cells, Column, Declaration, Format, Lists, Mesh, NONE, Note, NoteKind, Scalar, Table,
+    self, Attribute, CellKind, Cells, Column, Declaration, Format, Lists, Mesh, NONE, Note, NoteKind, Scalar, Table,
 };
 use crate::options::Limits;
 
@@ -107,9 +107,11 @@ fn read_body<V: Values>(file: &[u8], header: Header, mut values: V, limits: &Lim
     }
     if let Some((uvs_at, indices_at, columns)) = faces {
         let uvs =
-            uvs_at.filter(|_| mesh.uvs.is_none()).and_then(|at| Some((at, corner_uvs(&mesh.cells, &columns[at])?)));
+            uvs_at.filter(|_| mesh.uvs().is_none()).and_then(|at| Some((at, corner_uvs(&mesh.cells, &columns[at])?)));
         mesh.cell_columns[0] = without(columns, &[indices_at, uvs.as_ref().map_or(indices_at, |(at, _)| *at)]);
-        mesh.uvs = mesh.uvs.take().or(uvs.map(|(_, uvs)| uvs));
+        if let Some((_, uvs)) = uvs {
+            mesh.attributes.set(mesh::Role::FIRST_UV, Some(uvs));
+        }
     }
     Ok(mesh)
 }
@@ -129,8 +131,8 @@ fn take_vertices(mesh: &mut Mesh, element: &Declaration, rows: Rows) {
         let values = (0..rows.positions.len()).map(vector).collect();
         Attribute { values, width: places.len(), scalar: coarsest(places), corners: None }
     };
-    mesh.normals = find_scalars(properties, NORMAL_NAMES).map(|places| attribute(&places));
-    mesh.uvs = find_uvs(properties).map(|places| attribute(&places));
+    mesh.attributes.set(mesh::Role::Normal, find_scalars(properties, NORMAL_NAMES).map(|places| attribute(&places)));
+    mesh.attributes.set(mesh::Role::FIRST_UV, find_uvs(properties).map(|places| attribute(&places)));
     mesh.vertex_columns = without(rows.columns, &taken);
     mesh.positions = rows.positions;
 }

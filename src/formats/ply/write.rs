@@ -10,7 +10,9 @@ use crate::error::Result;
 use crate::formats::numbers::push_number;
 use crate::formats::rows::{write_rows, write_runs};
 use crate::geometry::Vec3;
-use crate::mesh::{Attribute, CellKind, Column, Declaration, Format, Interner, Mesh, NONE, NoteKind, Property, Scalar};
+use crate::mesh::{
+    Attribute, CellKind, Column, Declaration, Format, Interner, Mesh, NONE, NoteKind, Property, Role, Scalar,
+};
 use crate::mesh::{gather, narrow};
 
 /// Where the values of a property come from.
@@ -145,9 +147,9 @@ fn in_ply_terms(mesh: &Mesh) -> Cow<'_, Mesh> {
     let mut mesh = Cow::Borrowed(mesh);
     if mesh.format.extension() == "stl" {
         // Facet normals would split every vertex, to say what the winding says.
-        mesh.to_mut().normals = None;
+        mesh.to_mut().attributes.set(Role::Normal, None);
     }
-    if let Some(Attribute { values, corners: Some(corners), .. }) = &mesh.normals {
+    if let Some(Attribute { values, corners: Some(corners), .. }) = mesh.normals() {
         // A vertex keeps its number for its first normal, and is repeated for the others.
         let (mut origins, mut normal_of): (Vec<u32>, Vec<_>) =
             (0..mesh.positions.len() as u32).map(|v| (v, None)).unzip();
@@ -169,11 +171,12 @@ fn in_ply_terms(mesh: &Mesh) -> Cow<'_, Mesh> {
         mesh.cells.lists.items = items;
         mesh.positions = gather(&mesh.positions, &origins);
         mesh.vertex_columns = mesh.vertex_columns.iter().map(|column| column.select(&origins)).collect();
-        mesh.uvs
-            .iter_mut()
+        mesh.attributes
+            .get_mut(Role::FIRST_UV)
+            .into_iter()
             .filter(|uvs| uvs.corners.is_none())
             .for_each(|uvs| uvs.values = gather(&uvs.values, &origins));
-        if let Some(normals) = &mut mesh.normals {
+        if let Some(normals) = mesh.attributes.get_mut(Role::Normal) {
             (normals.values, normals.corners) =
                 (normal_of.iter().map(|normal| normal.unwrap_or_default()).collect(), None);
         }
@@ -191,7 +194,11 @@ fn in_ply_terms(mesh: &Mesh) -> Cow<'_, Mesh> {
             rows.extend(old.edges(line).map(|_| row));
         }
         mesh.cell_columns[1] = mesh.cell_columns[1].iter().map(|column| column.select(&rows)).collect();
-        mesh.uvs.iter_mut().flat_map(|uvs| &mut uvs.corners).for_each(|corners| *corners = gather(corners, &origins));
+        mesh.attributes
+            .get_mut(Role::FIRST_UV)
+            .into_iter()
+            .flat_map(|uvs| &mut uvs.corners)
+            .for_each(|corners| *corners = gather(corners, &origins));
     }
     mesh
 }
@@ -235,14 +242,14 @@ fn elements(mesh: &Mesh) -> Vec<Element<'_>> {
         }
         _ => true,
     });
-    if let Some(normals) = &mesh.normals {
+    if let Some(normals) = mesh.normals() {
         let places = find_scalars(vertex, NORMAL_NAMES);
         for_vertices.extend(components(&NORMAL_NAMES, &normals.values, normals.scalar, |k| Some(places?[k])));
     }
     let indices = find_indices(face);
     let mut for_faces =
         vec![Need { name: INDEX_NAMES[0], source: Source::Indices, scalar: Scalar::I32, declared_at: indices }];
-    match &mesh.uvs {
+    match mesh.uvs() {
         Some(uvs) if uvs.corners.is_none() => {
             for_vertices.extend(components(&UV_NAMES[0], &uvs.values, uvs.scalar, |k| Some(find_uvs(vertex)?[k])));
         }

@@ -68,7 +68,7 @@ impl<'a> Side<'a> {
         let turned = (corners.end - shift..corners.end).chain(corners.start..corners.end - shift);
         hash(turned.map(|corner| {
             let vertex = mesh.cells.items[corner];
-            let values = [&mesh.uvs, &mesh.normals].into_iter().flatten().filter_map(|a| a.at(corner, vertex));
+            let values = mesh.attributes.iter().filter_map(|(_, attribute)| attribute.at(corner, vertex));
             hash(values.flat_map(Vec3::key).chain([vertex.into()]))
         }))
     }
@@ -76,8 +76,8 @@ impl<'a> Side<'a> {
     fn colours(mesh: &Mesh, bounds: &Bounds) -> (Vec<u64>, Vec<u64>) {
         let (cells, rows) = (&mesh.cells, mesh.cells.rows());
         let row = |columns: &[Column], row: usize| hash(columns.iter().flat_map(|c| c.row(row)).map(|x| x.to_bits()));
-        let exact = [(&mesh.uvs, bounds.uv_error), (&mesh.normals, bounds.normal_error)];
-        let exact: Vec<_> = exact.iter().filter(|(_, error)| *error == 0.0).filter_map(|(a, _)| a.as_ref()).collect();
+        let exact = mesh.attributes.iter().filter(|&(role, _)| bounds.is_exact_for(role));
+        let exact: Vec<_> = exact.map(|(_, attribute)| attribute).collect();
         let own_vertex = |vertex: usize| {
             let own = exact.iter().filter(|attribute| attribute.corners.is_none());
             let position = (bounds.max_error == 0.0).then_some(mesh.positions[vertex]);

@@ -2,7 +2,7 @@
 
 use super::Layers;
 use crate::codec::v1::surface::Surface;
-use crate::mesh::{Attribute, Cells, KINDS_WITH_COLUMNS, Mesh, NONE, gather, invert, weld};
+use crate::mesh::{Attribute, Attributes, Cells, KINDS_WITH_COLUMNS, Mesh, NONE, gather, invert, weld};
 
 /// Builds the mesh, in its final numbering.
 pub fn assemble(outline: Mesh, surface: Surface, layers: Layers) -> Mesh {
@@ -60,8 +60,7 @@ pub fn assemble(outline: Mesh, surface: Surface, layers: Layers) -> Mesh {
         vertex_columns: vertex_columns.iter().map(|column| column.select(&by_number)).collect(),
         cell_labels: if labels.is_empty() { labels } else { gather(&labels, &sequence) },
         cells,
-        uvs,
-        normals,
+        attributes: Attributes::of_uvs_and_normals(uvs, normals),
         cell_columns,
         ..outline
     }

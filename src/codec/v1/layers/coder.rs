@@ -1,6 +1,6 @@
 //! The contents of each stream that follows the surface.
 
-use super::{Layers, Numbering, Original};
+use super::{Layers, Order, Original, SplitVertices};
 use crate::codec::v1::attributes::{
     Related, Topology, Wedges, code_column, code_normals, code_numbering, code_sequence,
 };
@@ -14,7 +14,7 @@ use crate::codec::v1::surface::Surface;
 use crate::encode::precision::{normal_chord, uv_grid};
 use crate::error::{Error, Result};
 use crate::geometry::Vec3;
-use crate::mesh::{Attribute, Bounds, CellKind, Column, KINDS_WITH_COLUMNS, NONE, Scalar, gather, invert, weld};
+use crate::mesh::{Attribute, Bounds, CellKind, Column, KINDS_WITH_COLUMNS, NONE, Role, Scalar, gather, invert, weld};
 use crate::options::Limits;
 
 pub struct LayerCoder<'a> {
@@ -40,12 +40,7 @@ impl LayerCoder<'_> {
     }
 
     /// Codes which point cells only stand for loose vertices, how points split into vertices, and stray positions.
-    pub fn code_vertices(
-        &self,
-        coder: &mut impl Coder,
-        effort: Effort,
-        topology: &Topology,
-    ) -> Result<(Wedges, Vec<Vec3>, Vec<bool>)> {
+    pub fn code_vertices(&self, coder: &mut impl Coder, effort: Effort, topology: &Topology) -> Result<SplitVertices> {
         let (cells, loose) = (&self.surface.shape.cells, self.description.loose);
         let (mut is_loose, mut model) = (vec![false; cells.len()], Model::new(effort, 0));
         let all = cells.count(CellKind::Point) == loose;
@@ -66,7 +61,7 @@ impl LayerCoder<'_> {
         });
         let patches = vector_patches(&positions, truth, |a, b| self.admits_position(a, b));
         code_vector_patches(coder, &mut positions, &patches);
-        Ok((vertices, positions, is_loose))
+        Ok(SplitVertices { vertices, positions, is_loose })
     }
 
     pub fn code_order(
@@ -77,12 +72,12 @@ impl LayerCoder<'_> {
         vertices: &Wedges,
         real_vertices: &[u32],
         is_loose: &[bool],
-    ) -> (Vec<u32>, Option<Numbering>) {
+    ) -> Order {
         let (surface, cells) = (self.surface, &self.surface.shape.cells);
         let truth = invert(&surface.real_cells, surface.real_cells.len());
         let sequence = code_sequence(coder, effort, topology, |cell| !is_loose[cell], &truth);
         if !self.description.bounds.keeps_order {
-            return (sequence, None);
+            return Order { sequence, numbering: None };
         }
         let walk = sequence.iter().map(|&cell| cell as usize).chain((0..cells.len()).filter(|&cell| is_loose[cell]));
         let numbers = code_numbering(coder, effort, topology, vertices, walk, real_vertices);
@@ -97,7 +92,7 @@ impl LayerCoder<'_> {
             |corner| numbers[vertices.of_corner[corner] as usize],
             &truth,
         );
-        (sequence, Some((numbers, starts)))
+        Order { sequence, numbering: Some((numbers, starts)) }
     }
 
     pub fn code_attribute(
@@ -105,11 +100,11 @@ impl LayerCoder<'_> {
         coder: &mut impl Coder,
         effort: Effort,
         topology: &Topology,
-        (which, outline): (usize, &Attribute),
+        (role, outline): (Role, &Attribute),
         (vertices, real_vertices): (&Wedges, &[u32]),
         is_loose: impl Fn(usize) -> bool,
     ) -> Result<Attribute> {
-        let real = self.original.and_then(|original| [&original.mesh.uvs, &original.mesh.normals][which].as_ref());
+        let real = self.original.and_then(|original| original.mesh.attributes.get(role));
         let cited = |corners: &Vec<u32>| {
             self.real_corners.iter().map(|&c| corners.get(c as usize).copied().unwrap_or(NONE)).collect::<Vec<u32>>()
         };
@@ -127,9 +122,9 @@ impl LayerCoder<'_> {
         let truth = real.map(|real| gather(&real.values, &gather(&indices, &wedges.first_corners))).unwrap_or_default();
 
         let (bounds, scalar) = (self.description.bounds, outline.scalar);
-        let mut values = match which {
+        let mut values = match role {
             _ if wedges.len() == 0 => Vec::new(),
-            0 => {
+            Role::FIRST_UV => {
                 let grid = Grid::code(coder, real.map(|_| uv_grid(&truth, outline, bounds.uv_error)))?;
                 code_uvs(coder, effort, topology, wedges, grid, outline.width, &truth)
             }
@@ -137,7 +132,11 @@ impl LayerCoder<'_> {
         };
         let chord = bounds.normal_chord();
         let admits = |a, b| {
-            if which == 0 { bounds.admits_uv(a, b, scalar) } else { Bounds::admits_normal(a, b, scalar, chord) }
+            if role == Role::FIRST_UV {
+                bounds.admits_uv(a, b, scalar)
+            } else {
+                Bounds::admits_normal(a, b, scalar, chord)
+            }
         };
         let patches = vector_patches(&values, truth.iter().copied(), admits);
         code_vector_patches(coder, &mut values, &patches);

@@ -6,28 +6,24 @@ mod coder;
 use rayon::prelude::*;
 
 pub use assemble::assemble;
-use coder::LayerCoder;
+pub use coder::LayerCoder;
 
 use super::attributes::{Topology, Wedges};
 use super::description::Description;
-use super::entropy::{Coder, Effort};
+
 use super::surface::Surface;
-use crate::codec::container::Kind;
+use crate::codec::methods::{Coder, Groundwork, Kind, Method, Port};
 use crate::error::{Error, Result};
 use crate::geometry::Vec3;
-use crate::mesh::{Attribute, Column, Correspondence, Mesh, NONE, Welded, gather, invert, par_gather};
+use crate::mesh::{Attribute, Column, Correspondence, Mesh, NONE, Role, Welded, gather, invert, par_gather};
 use crate::options::Limits;
 
 /// Opens and closes the streams that the layers are coded in.
 pub trait Streams: Sync {
-    type Coder<'a>: Coder
-    where
-        Self: 'a;
-
     /// Whether there is to be a stream of this kind. `wanted` is the encoder's answer.
     fn has(&self, kind: Kind, wanted: impl FnOnce() -> bool) -> bool;
 
-    fn with<T>(&self, kind: Kind, code: impl FnOnce(&mut Self::Coder<'_>, Effort) -> Result<T>) -> Result<T>;
+    fn with<T>(&self, kind: Kind, code: impl FnOnce(&Method, Port) -> Result<T>) -> Result<T>;
 }
 
 /// The mesh that is being encoded.
@@ -41,6 +37,21 @@ pub struct Original<'a> {
 
 /// The number of each vertex, and the first corner of each cell.
 type Numbering = (Vec<u32>, Vec<u32>);
+
+/// What the vertices stream holds.
+pub struct SplitVertices {
+    pub vertices: Wedges,
+    pub positions: Vec<Vec3>,
+    /// For each cell, whether it only stands for a vertex that no cell of the mesh uses.
+    pub is_loose: Vec<bool>,
+}
+
+/// What the order stream holds.
+pub struct Order {
+    /// The cells of the mesh in their order.
+    pub sequence: Vec<u32>,
+    pub numbering: Option<Numbering>,
+}
 
 /// Everything in the surface's own numbering, and the numbering to change it to.
 #[derive(Default)]
@@ -93,7 +104,7 @@ pub fn code_layers(
         return Err(Error::damaged("a stream is missing"));
     }
     let mut layers = Layers::default();
-    if !(has_vertices || has_order || outline.has_properties() || outline.uvs.is_some() || outline.normals.is_some()) {
+    if !(has_vertices || has_order || outline.has_properties() || !outline.attributes.is_empty()) {
         layers.labels = vec![0; outline.labels.len() * shape.cells.len()];
         return Ok((
             layers,
@@ -104,13 +115,16 @@ pub fn code_layers(
     let real_corners = || original.map(|original| surface.real_corners(&original.welded.shape)).unwrap_or_default();
     let topology;
     (topology, this.real_corners) = rayon::join(|| Topology::new(surface), real_corners);
-    let (vertices, positions, is_loose) = match has_vertices {
-        true => streams.with(Kind::Vertices, |coder, effort| this.code_vertices(coder, effort, &topology))?,
+    let SplitVertices { vertices, positions, is_loose } = match has_vertices {
+        true => streams.with(Kind::Vertices, |method, port| match method.coder {
+            Coder::Vertices(coder) => coder.code(port, &this, &topology),
+            _ => Err(method.misplaced()),
+        })?,
         false => {
             let vertices =
                 Wedges::by_key(shape.cells.items.len(), shape.points.len(), |corner| shape.cells.items[corner]);
             let positions = this.positions_of(&vertices);
-            (vertices, positions, vec![false; shape.cells.len()])
+            SplitVertices { vertices, positions, is_loose: vec![false; shape.cells.len()] }
         }
     };
     if vertices.len() != description.vertices || vertices.of_corner.contains(&NONE) {
@@ -118,28 +132,38 @@ pub fn code_layers(
     }
     let real_vertices: Vec<u32> =
         vertices.first_corners.iter().filter_map(|&corner| this.real_vertex(corner as usize)).collect();
-    let attribute = |which: usize| {
-        let Some(outline) = [&outline.uvs, &outline.normals][which] else { return Ok(None) };
-        let excluded = |corner: usize| is_loose[topology.owner(corner)];
-        streams.with([Kind::Uvs, Kind::Normals][which], |coder, effort| {
-            this.code_attribute(coder, effort, &topology, (which, outline), (&vertices, &real_vertices), excluded)
-                .map(Some)
+    let groundwork = Groundwork {
+        layer: &this,
+        topology: &topology,
+        vertices: &vertices,
+        is_loose: &is_loose,
+        real_vertices: &real_vertices,
+    };
+    let attribute = |role: Role, kind: Kind| {
+        let Some(outline) = outline.attributes.get(role) else { return Ok(None) };
+        streams.with(kind, |method, port| match method.coder {
+            Coder::Attribute(coder) => coder.code(port, groundwork, role, outline).map(Some),
+            _ => Err(method.misplaced()),
         })
     };
     let (attributes, rest) = rayon::join(
-        || rayon::join(|| attribute(0), || attribute(1)),
+        || rayon::join(|| attribute(Role::FIRST_UV, Kind::Uvs), || attribute(Role::Normal, Kind::Normals)),
         || {
             let mut sequence: Vec<u32> =
                 (0..shape.cells.len() as u32).filter(|&cell| !is_loose[cell as usize]).collect();
             if has_order {
-                (sequence, layers.numbering) = streams.with(Kind::Order, |coder, effort| {
-                    Ok(this.code_order(coder, effort, &topology, &vertices, &real_vertices, &is_loose))
+                let order = streams.with(Kind::Order, |method, port| match method.coder {
+                    Coder::Order(coder) => coder.code(port, groundwork),
+                    _ => Err(method.misplaced()),
                 })?;
+                sequence = order.sequence;
+                layers.numbering = order.numbering;
             }
             layers.labels = vec![0; outline.labels.len().min(1) * shape.cells.len()];
             if outline.has_properties() {
-                streams.with(Kind::Properties, |coder, effort| {
-                    this.code_properties(coder, effort, &topology, (&vertices, &real_vertices), &sequence, &mut layers)
+                streams.with(Kind::Properties, |method, port| match method.coder {
+                    Coder::Properties(coder) => coder.code(port, groundwork, &sequence, &mut layers),
+                    _ => Err(method.misplaced()),
                 })?;
             }
             if !has_order && outline.labels.len() > 1 {

@@ -36,7 +36,7 @@ pub struct Block<'a, 'b, C> {
 #[derive(Clone, Copy)]
 pub struct Setting<'a> {
     pub precision: Precision,
-    pub effort: Effort,
+
     pub wants_twins: bool,
     /// Only the first surface stream has pieces.
     pub is_first: bool,
@@ -47,11 +47,12 @@ pub struct Setting<'a> {
 
 pub fn code_block<C: Coder>(
     coder: &mut C,
+    effort: Effort,
     setting: Setting,
     budget: Budget,
     truth: Option<(&Source, &BlockPlan)>,
 ) -> Result<Surface> {
-    let (Setting { precision, effort, wants_twins, .. }, cells) = (setting, budget.size.cells);
+    let (Setting { precision, wants_twins, .. }, cells) = (setting, budget.size.cells);
     let models = Models {
         topology: Model::new(effort, cells),
         positions: Positions::new(precision.grids, effort, cells),

@@ -19,13 +19,12 @@ mod unfold;
 
 pub use block::{Setting, code_block};
 pub use budget::Budget;
-pub use layout::lay_out;
+pub use layout::{BlockPlan, Source, lay_out};
 
 use super::grid::Grid;
 use crate::geometry::{Isometry, Mat3, Vec3};
 use crate::group::Symmetry;
 use crate::mesh::{Alignment, Bounds, Cells, NONE, Scalar, Shape, weld};
-use layout::Source;
 
 /// The questions that the models of a surface stream are asked.
 #[derive(Clone, Copy)]

@@ -1,0 +1,99 @@
+//! The two methods of version 1, as the table of methods calls them. Each stream is one run of the range coder.
+
+use super::attributes::Topology;
+use super::description::Description;
+use super::entropy::{Decoder, Effort, Encoder};
+use super::layers::{LayerCoder, Layers, Order, SplitVertices};
+use super::surface::{BlockPlan, Budget, Setting, Source, Surface, code_block};
+use crate::codec::methods::{AttributeMethod, DescriptionMethod, Groundwork, Kind, OrderMethod, Port};
+use crate::codec::methods::{PropertiesMethod, SurfaceMethod, VerticesMethod};
+use crate::error::{Error, Result};
+use crate::mesh::{Attribute, Role};
+use crate::options::Limits;
+
+/// The number of the method that is [`Effort::Thorough`], for every kind of stream.
+pub const THOROUGH: u8 = 0;
+/// The number of the method that is [`Effort::Quick`].
+pub const QUICK: u8 = 1;
+
+/// Runs `$code` with the range coder for the direction of `$port`, and checks that a stream was read to its end.
+/// A closure cannot be generic in its coder, and a call through a pointer for each bit would be too slow.
+macro_rules! range_coded {
+    ($port:expr, $kind:expr, |$coder:ident| $code:expr) => {
+        match $port {
+            Port::Read(bytes) => {
+                let $coder = &mut Decoder::new(bytes);
+                let result = $code?;
+                check_end($coder, $kind).map(|()| result)
+            }
+            Port::Write(bytes) => {
+                let mut encoder = Encoder::default();
+                let $coder = &mut encoder;
+                let result = $code?;
+                *bytes = encoder.finish();
+                Ok(result)
+            }
+        }
+    };
+}
+
+fn check_end(decoder: &Decoder, kind: Kind) -> Result<()> {
+    if decoder.is_at_end() {
+        Ok(())
+    } else {
+        Err(Error::damaged(&format!("the {} stream does not end where it should", kind.name())))
+    }
+}
+
+impl DescriptionMethod for Effort {
+    fn code(&self, port: Port, truth: &Description, blocks: usize, limits: &Limits) -> Result<Description> {
+        range_coded!(port, Kind::Description, |coder| Description::code(coder, truth, blocks, limits))
+    }
+}
+
+impl SurfaceMethod for Effort {
+    fn code(
+        &self,
+        port: Port,
+        setting: Setting,
+        budget: Budget,
+        truth: Option<(&Source, &BlockPlan)>,
+    ) -> Result<Surface> {
+        range_coded!(port, Kind::Surface, |coder| code_block(coder, *self, setting, budget, truth))
+    }
+}
+
+impl VerticesMethod for Effort {
+    fn code(&self, port: Port, layer: &LayerCoder, topology: &Topology) -> Result<SplitVertices> {
+        range_coded!(port, Kind::Vertices, |coder| layer.code_vertices(coder, *self, topology))
+    }
+}
+
+impl OrderMethod for Effort {
+    fn code(&self, port: Port, groundwork: Groundwork) -> Result<Order> {
+        let Groundwork { layer, topology, vertices, is_loose, real_vertices } = groundwork;
+        range_coded!(port, Kind::Order, |coder| {
+            Ok::<_, Error>(layer.code_order(coder, *self, topology, vertices, real_vertices, is_loose))
+        })
+    }
+}
+
+impl AttributeMethod for Effort {
+    fn code(&self, port: Port, groundwork: Groundwork, role: Role, outline: &Attribute) -> Result<Attribute> {
+        let Groundwork { layer, topology, vertices, is_loose, real_vertices } = groundwork;
+        let kind = if role == Role::Normal { Kind::Normals } else { Kind::Uvs };
+        let is_loose = |corner: usize| is_loose[topology.owner(corner)];
+        range_coded!(port, kind, |coder| {
+            layer.code_attribute(coder, *self, topology, (role, outline), (vertices, real_vertices), is_loose)
+        })
+    }
+}
+
+impl PropertiesMethod for Effort {
+    fn code(&self, port: Port, groundwork: Groundwork, sequence: &[u32], layers: &mut Layers) -> Result<()> {
+        let Groundwork { layer, topology, vertices, real_vertices, .. } = groundwork;
+        range_coded!(port, Kind::Properties, |coder| {
+            layer.code_properties(coder, *self, topology, (vertices, real_vertices), sequence, layers)
+        })
+    }
+}
