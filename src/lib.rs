@@ -33,6 +33,7 @@ mod codec;
 pub mod complex;
 mod encode;
 mod error;
+mod folder;
 mod formats;
 mod geometry;
 mod group;

@@ -22,6 +22,7 @@ pub struct Options {
     pub(crate) ignore_symmetry: bool,
     pub(crate) subdivide: bool,
     pub(crate) overwrite: bool,
+    pub(crate) forbid_outside_files: bool,
     pub(crate) limits: Limits,
     progress: Option<Arc<Callback>>,
 }
@@ -91,6 +92,14 @@ impl Options {
         self
     }
 
+    /// Whether the material files, textures and buffers that a mesh names may lie outside its folder. On by
+    /// default, with a warning for each. Turn it off for a stranger's mesh, which could otherwise draw any
+    /// image on this machine into the output. A mesh that is read or unpacked with it off stays so confined.
+    pub fn outside_files(mut self, allow: bool) -> Self {
+        self.forbid_outside_files = !allow;
+        self
+    }
+
     /// Sets the sizes past which input is refused.
     pub fn limits(mut self, limits: Limits) -> Self {
         self.limits = limits;
@@ -148,6 +157,7 @@ impl fmt::Debug for Options {
             .field("symmetry", &!self.ignore_symmetry)
             .field("subdivide", &self.subdivide)
             .field("overwrite", &self.overwrite)
+            .field("outside_files", &!self.forbid_outside_files)
             .field("limits", &self.limits)
             .finish_non_exhaustive()
     }

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use super::write_back::WriteBack;
 use crate::error::{Error, Result};
+use crate::folder::Folder;
 use crate::formats::{self, Warning};
 use crate::mesh::{Format, Mesh};
 use crate::options::Options;
@@ -27,7 +28,7 @@ pub fn read(path: impl AsRef<Path>, options: &Options) -> Result<Mesh> {
     let path = path.as_ref();
     let mesh =
         formats::parse(&read_file(path, options)?, named_format(path), options).map_err(|error| error.in_file(path))?;
-    Ok(Mesh { folder: path.parent().map(Path::to_owned), ..mesh })
+    Ok(Mesh { folder: Folder::of_mesh_file(path, options), ..mesh })
 }
 
 /// Like [`read`], from memory.
@@ -35,7 +36,7 @@ pub fn read(path: impl AsRef<Path>, options: &Options) -> Result<Mesh> {
 /// # Errors
 /// If the bytes are malformed, or past the [`Limits`](crate::Limits).
 pub fn read_bytes(bytes: &[u8], options: &Options) -> Result<Mesh> {
-    formats::parse(bytes, None, options)
+    Ok(Mesh { folder: Folder::unknown(options), ..formats::parse(bytes, None, options)? })
 }
 
 /// The bytes of any file, such as a `.cog` for [`info`](crate::info) or [`verify`](crate::verify).
@@ -78,7 +79,7 @@ pub fn write(mesh: &Mesh, path: impl AsRef<Path>, options: &Options) -> Result<V
     let named = named_format(path)
         .ok_or_else(|| Error::invalid("the extension must be .obj, .ply, .stl or .glb").in_file(path))?;
     let format = if named.extension() == mesh.format.extension() { mesh.format } else { named };
-    write_atomically(path, options, |out| formats::print(mesh, format, out))
+    write_atomically(path, options, |out| formats::print(mesh, format, &mesh.folder.under(options), out))
 }
 
 /// Writes a mesh to any writer, and says what the format cannot hold.
@@ -86,7 +87,7 @@ pub fn write(mesh: &Mesh, path: impl AsRef<Path>, options: &Options) -> Result<V
 /// # Errors
 /// If the writer fails, or a GLB would be larger than 4 GiB.
 pub fn write_to(mesh: &Mesh, format: Format, mut out: impl Write) -> Result<Vec<Warning>> {
-    let warnings = formats::print(mesh, format, &mut out)?;
+    let warnings = formats::print(mesh, format, &mesh.folder, &mut out)?;
     out.flush()?;
     Ok(warnings)
 }

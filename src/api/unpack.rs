@@ -6,6 +6,7 @@ use super::files::read_file;
 use crate::codec::container::{SIGNATURE, split};
 use crate::codec::{Decoded, PieceRecord, decode_mesh};
 use crate::error::Result;
+use crate::folder::Folder;
 use crate::mesh::{Bounds, Counts, Format, Mesh, compare, pair_up};
 use crate::options::Options;
 use crate::symmetry::PartSummary;
@@ -78,12 +79,13 @@ pub fn is_cog(bytes: &[u8]) -> bool {
     bytes.starts_with(&SIGNATURE)
 }
 
-/// Rebuilds the mesh in a `.cog`. Of the options, only the limits and the progress callback count.
+/// Rebuilds the mesh in a `.cog`. Of the options, only the limits, the progress callback and
+/// [`Options::outside_files`] count.
 ///
 /// # Errors
 /// If the bytes are damaged, need a newer meshcog, or hold a mesh past the [`Limits`](crate::Limits).
 pub fn unpack(cog: &[u8], options: &Options) -> Result<Mesh> {
-    Ok(decode_mesh(&split(cog)?.streams, options)?.mesh)
+    Ok(Mesh { folder: Folder::unknown(options), ..decode_mesh(&split(cog)?.streams, options)?.mesh })
 }
 
 /// Like [`unpack`], from a file.
@@ -93,7 +95,7 @@ pub fn unpack(cog: &[u8], options: &Options) -> Result<Mesh> {
 pub fn unpack_file(path: impl AsRef<Path>, options: &Options) -> Result<Mesh> {
     let path = path.as_ref();
     let mesh = unpack(&read_file(path, options)?, options).map_err(|error| error.in_file(path))?;
-    Ok(Mesh { folder: path.parent().map(Path::to_owned), ..mesh })
+    Ok(mesh.with_material_folder(path.parent().unwrap_or(Path::new(""))))
 }
 
 /// Describes a `.cog`. It decodes the whole file, and so also shows that the file is sound.

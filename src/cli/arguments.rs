@@ -39,6 +39,9 @@ pub struct Common {
     /// Use N threads; 0 means all cores. The output does not depend on it
     #[arg(long, global = true, value_name = "N", default_value_t = 0, value_parser = clap::value_parser!(u16).range(..=1024))]
     pub threads: u16,
+    /// Use no texture, material file or buffer from outside the mesh's folder. For strangers' files
+    #[arg(long, global = true)]
+    no_outside_files: bool,
     /// Refuse a mesh with more vertices
     #[arg(long, global = true, value_name = "N", default_value_t = Limits::default().vertices, value_parser = count)]
     max_vertices: u64,
@@ -214,7 +217,7 @@ impl Common {
         let mut limits = Limits::default();
         (limits.vertices, limits.cells) = (self.max_vertices, self.max_cells);
         (limits.group_order, limits.bytes) = (self.max_group_order, self.max_bytes);
-        Options::default().overwrite(self.force).limits(limits)
+        Options::default().overwrite(self.force).outside_files(!self.no_outside_files).limits(limits)
     }
 }
 

@@ -12,6 +12,7 @@ mod text;
 use std::io::Write;
 
 use crate::error::{Error, Result};
+use crate::folder::Folder;
 use crate::mesh::{Format, Mesh};
 use crate::options::{Options, Stage};
 
@@ -45,13 +46,13 @@ pub fn parse(bytes: &[u8], named: Option<Format>, options: &Options) -> Result<M
 }
 
 /// Writes a mesh, and says what the format cannot hold.
-pub fn print(mesh: &Mesh, format: Format, out: &mut dyn Write) -> Result<Vec<Warning>> {
+pub fn print(mesh: &Mesh, format: Format, folder: &Folder, out: &mut dyn Write) -> Result<Vec<Warning>> {
     let mut warnings = losses::when_written_as(mesh, format);
     match format {
         Format::Obj => obj::write(mesh, out)?,
         Format::Ply | Format::PlyAscii | Format::PlyBigEndian => ply::write(mesh, format, out)?,
         Format::Stl | Format::StlAscii => stl::write(mesh, format, out)?,
-        Format::Glb => glb::write(mesh, out, &mut warnings)?,
+        Format::Glb => glb::write(mesh, folder, out, &mut warnings)?,
     }
     Ok(warnings)
 }

@@ -77,7 +77,7 @@ impl Mesh {
     /// A mesh that was read from a file has that file's folder already.
     #[must_use]
     pub fn with_material_folder(self, folder: impl Into<std::path::PathBuf>) -> Self {
-        Self { folder: Some(folder.into()), ..self }
+        Self { folder: self.folder.moved_to(folder.into()), ..self }
     }
 
     fn per_vertex<T: Copy + Into<f64>, const N: usize>(

@@ -26,6 +26,7 @@ pub(crate) use properties::{
 pub(crate) use shape::{Shape, Welded, weld};
 
 use crate::error::{Result, unicode};
+use crate::folder::Folder;
 use crate::geometry::{BoundingBox, Vec3};
 use crate::options::Limits;
 
@@ -98,7 +99,7 @@ pub struct Mesh {
     /// The header of the PLY that the mesh came from, if it did.
     pub(crate) declarations: Vec<Declaration>,
     /// The folder of the file that the mesh came from, where its materials and textures are.
-    pub(crate) folder: Option<std::path::PathBuf>,
+    pub(crate) folder: Folder,
 }
 
 /// The kinds of cell that have properties, in the order of [`Mesh::cell_columns`].

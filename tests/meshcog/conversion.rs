@@ -128,6 +128,21 @@ fn glb_has_named_nodes_materials_and_textures() {
 }
 
 #[test]
+fn a_texture_from_outside_the_folder_is_named_and_can_be_forbidden() {
+    let root = tempfile::tempdir().unwrap();
+    let folder = root.path().join("model");
+    std::fs::create_dir(&folder).unwrap();
+    std::fs::write(root.path().join("private.png"), PIXEL).unwrap();
+    std::fs::write(folder.join("paint.mtl"), "newmtl red\nmap_Kd ../private.png\n").unwrap();
+    std::fs::write(folder.join("vase.obj"), dressed(&Model::vase(), |p| [p.x, p.y])).unwrap();
+    for (allow, words) in [(true, "from outside the mesh's folder"), (false, "forbidden")] {
+        let mesh = meshcog::read(folder.join("vase.obj"), &Options::default().outside_files(allow)).unwrap();
+        assert_eq!(glb("outside", &mesh).get("images").is_some(), allow);
+        assert!(warnings(&mesh, Format::Glb).lines().any(|line| line.contains("private.png") && line.contains(words)));
+    }
+}
+
+#[test]
 fn odd_meshes_make_valid_glb() {
     assert!(glb("empty", &read("")).get("buffers").is_none());
     assert_eq!(

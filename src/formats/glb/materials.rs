@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 
 use super::Document;
 use crate::error::{quoted, unicode};
+use crate::folder::{Folder, Unavailable};
 use crate::formats::Warning;
 use crate::formats::text::{Words, decode};
 use crate::mesh::{Mesh, NoteKind};
@@ -19,16 +20,11 @@ pub struct Materials<'a> {
     known: FxHashMap<Option<String>, (tobj::Material, PathBuf)>,
     added: FxHashMap<Option<String>, usize>,
     textures: FxHashMap<PathBuf, Option<usize>>,
+    root: &'a Folder,
     has_uvs: bool,
     /// Whether a material that is not known deserves a warning of its own.
     libraries_complete: bool,
     warnings: &'a mut Vec<Warning>,
-}
-
-/// The mesh chooses these names, so devices and pipes must not be opened.
-fn read_regular_file(path: &Path) -> Option<Vec<u8>> {
-    let metadata = std::fs::metadata(path).ok()?;
-    (metadata.is_file() && metadata.len() <= LARGEST_FILE).then(|| std::fs::read(path).ok())?
 }
 
 fn resolve(folder: &Path, name: &str) -> PathBuf {
@@ -36,11 +32,11 @@ fn resolve(folder: &Path, name: &str) -> PathBuf {
 }
 
 impl<'a> Materials<'a> {
-    pub fn load(mesh: &Mesh, warnings: &'a mut Vec<Warning>) -> Self {
-        let folder = mesh.folder.as_deref();
+    pub fn load(mesh: &Mesh, root: &'a Folder, warnings: &'a mut Vec<Warning>) -> Self {
+        let folder = Some(Path::new(""));
         let (known, added, textures) = Default::default();
         let mut materials =
-            Self { known, added, textures, has_uvs: mesh.uvs().is_some(), libraries_complete: true, warnings };
+            Self { known, added, textures, root, has_uvs: mesh.uvs().is_some(), libraries_complete: true, warnings };
         for note in &mesh.notes {
             let mut words = Words(&note.text);
             match (note.kind, words.next()) {
@@ -62,6 +58,14 @@ impl<'a> Materials<'a> {
         self.warnings.push(Warning(text));
     }
 
+    fn read(&mut self, path: &Path) -> Result<Vec<u8>, Unavailable> {
+        let found = self.root.find(path)?;
+        if found.is_outside {
+            self.warn(format!("{} is taken from outside the mesh's folder", quoted(path.to_string_lossy().as_bytes())));
+        }
+        found.read(LARGEST_FILE)
+    }
+
     /// The words are one name with spaces in it, or several names.
     fn load_libraries(&mut self, folder: Option<&Path>, words: Words) {
         if self.load_library(folder, words.clone().rest()) {
@@ -76,9 +80,9 @@ impl<'a> Materials<'a> {
     }
 
     fn load_library(&mut self, folder: Option<&Path>, name: &[u8]) -> bool {
-        let load = || {
+        let mut load = || {
             let path = resolve(folder?, &unicode(name));
-            let text = unicode(&decode(&read_regular_file(&path)?).ok()?).replace('\r', "\n");
+            let text = unicode(&decode(&self.read(&path).ok()?).ok()?).replace('\r', "\n");
             Some((tobj::load_mtl_buf(&mut text.as_bytes()).ok()?.0, path.parent()?.to_owned()))
         };
         let Some((materials, folder)) = load() else { return false };
@@ -145,17 +149,17 @@ impl<'a> Materials<'a> {
             std::iter::once(0).chain(statement.match_indices(' ').map(|(at, _)| at + 1)).map(|at| &statement[at..]);
         let path = names
             .map(|name| resolve(folder, name))
-            .find(|path| path.is_file())
+            .find(|path| self.root.find(path) != Err(Unavailable::Missing))
             .unwrap_or_else(|| resolve(folder, statement));
         if let Some(&index) = self.textures.get(&path) {
             return index;
         }
-        let image = match read_regular_file(&path) {
+        let image = match self.read(&path) {
             _ if !self.has_uvs => Err("is left out, because the mesh has no UVs"),
-            Some(bytes) if bytes.starts_with(b"\x89PNG\r\n") => Ok((bytes, "image/png")),
-            Some(bytes) if bytes.starts_with(b"\xFF\xD8\xFF") => Ok((bytes, "image/jpeg")),
-            Some(_) => Err("is left out, because GLB holds only PNG and JPEG"),
-            None => Err("is missing or unreadable"),
+            Ok(bytes) if bytes.starts_with(b"\x89PNG\r\n") => Ok((bytes, "image/png")),
+            Ok(bytes) if bytes.starts_with(b"\xFF\xD8\xFF") => Ok((bytes, "image/jpeg")),
+            Ok(_) => Err("is left out, because GLB holds only PNG and JPEG"),
+            Err(unavailable) => Err(unavailable.reason()),
         };
         let image = image.map_err(|reason| self.warn(format!("the texture {} {reason}", quoted(statement.as_bytes()))));
         let index = image.ok().map(|(bytes, mime_type)| {

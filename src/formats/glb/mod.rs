@@ -8,6 +8,7 @@ use serde_json::{Map, Value, json};
 
 use super::Warning;
 use crate::error::{Error, Result};
+use crate::folder::Folder;
 use crate::geometry::{BoundingBox, Vec3};
 use crate::mesh::{Batch, CellKind, Interner, Mesh, TriangleBuffers};
 use materials::Materials;
@@ -101,14 +102,14 @@ impl Document {
     }
 }
 
-pub fn write(mesh: &Mesh, out: &mut dyn Write, warnings: &mut Vec<Warning>) -> Result<()> {
+pub fn write(mesh: &Mesh, folder: &Folder, out: &mut dyn Write, warnings: &mut Vec<Warning>) -> Result<()> {
     let cloud = (mesh.cells.len() == 0).then(|| with_a_point_on_each_vertex(mesh));
     let mesh = cloud.as_ref().unwrap_or(mesh);
     let values = mesh.positions.iter().chain(mesh.uvs().into_iter().flat_map(|uvs| &uvs.values));
     if values.flat_map(|vector| vector.0).any(|x| !(x as f32).is_finite()) {
         warnings.push(Warning("GLB cannot hold NaN or infinity (they become 0)".into()));
     }
-    let (mut document, mut materials) = (Document::default(), Materials::load(mesh, warnings));
+    let (mut document, mut materials) = (Document::default(), Materials::load(mesh, folder, warnings));
     let (mut names, mut primitives) = (Interner::default(), Vec::<Vec<Value>>::new());
     for kind in [CellKind::Face, CellKind::Line, CellKind::Point] {
         let buffers = mesh.buffers(kind);
