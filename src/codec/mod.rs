@@ -2,6 +2,8 @@
 
 pub mod container;
 mod decode;
+#[allow(dead_code)]
+pub mod general;
 pub mod methods;
 pub mod v1;
 

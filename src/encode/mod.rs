@@ -1,5 +1,7 @@
 //! The encoder's choices. Any choice decodes to the right mesh, so all of this can change freely.
 
+#[allow(dead_code)]
+pub mod general;
 mod job;
 mod mesh;
 pub mod precision;

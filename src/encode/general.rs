@@ -1,0 +1,108 @@
+//! Compresses bytes that no model of ours knows, with LZMA2 set up to suit them.
+
+use std::io::Write;
+
+use lzma_rust2::{Lzma2Options, Lzma2Writer, LzmaOptions};
+
+use crate::codec::general::WINDOW_BYTES;
+use crate::error::Result;
+
+/// The encoder takes about twelve times its dictionary in memory.
+const MOST_DICTIONARY_BYTES: u32 = WINDOW_BYTES / 4;
+
+/// Settings are tried on this many stretches of this length, spread over the bytes.
+const SAMPLE_STRETCHES: usize = 4;
+const STRETCH_BYTES: usize = 8 << 10;
+
+/// What LZMA predicts a literal byte from: the top bits of the byte before, and the low bits of its offset.
+#[derive(Clone, Copy)]
+struct Contexts {
+    previous_bits: u32,
+    offset_bits: u32,
+}
+
+const FOR_TEXT: Contexts = Contexts { previous_bits: 3, offset_bits: 0 };
+const FOR_SHORT_TEXT: Contexts = Contexts { previous_bits: 0, offset_bits: 0 };
+const FOR_WORDS_OF_FOUR_BYTES: Contexts = Contexts { previous_bits: 1, offset_bits: 2 };
+
+/// The stream states its own end, and `codec::general::expand` undoes it.
+pub fn compress(bytes: &[u8]) -> Result<Vec<u8>> {
+    let sample = sample(bytes);
+    let mut best_contexts = FOR_TEXT;
+    let mut best = compress_with(&sample, FOR_TEXT, thorough())?;
+    for contexts in [FOR_SHORT_TEXT, FOR_WORDS_OF_FOUR_BYTES] {
+        let stream = compress_with(&sample, contexts, thorough())?;
+        if stream.len() < best.len() {
+            best_contexts = contexts;
+            best = stream;
+        }
+    }
+    if sample.len() == bytes.len() {
+        return Ok(best);
+    }
+    // In what is compressed already, only long repeats are left to find, and a quick search finds those.
+    let search = if best.len() >= sample.len() { LzmaOptions::with_preset(0) } else { thorough() };
+    // Few contexts learn faster, which counts for the sample but not for the whole.
+    let contexts = if best_contexts.offset_bits == 0 { FOR_TEXT } else { best_contexts };
+    compress_with(bytes, contexts, search)
+}
+
+/// The search of `xz -9e`.
+fn thorough() -> LzmaOptions {
+    LzmaOptions { nice_len: LzmaOptions::NICE_LEN_MAX, depth_limit: 512, ..LzmaOptions::with_preset(9) }
+}
+
+fn sample(bytes: &[u8]) -> Vec<u8> {
+    if bytes.len() <= SAMPLE_STRETCHES * STRETCH_BYTES {
+        return bytes.to_vec();
+    }
+    // Whole stretches apart, so that words keep their alignment.
+    let step = bytes.len() / STRETCH_BYTES / SAMPLE_STRETCHES;
+    bytes.chunks(STRETCH_BYTES).step_by(step).take(SAMPLE_STRETCHES).collect::<Vec<_>>().concat()
+}
+
+fn compress_with(bytes: &[u8], contexts: Contexts, search: LzmaOptions) -> Result<Vec<u8>> {
+    let lzma_options = LzmaOptions {
+        dict_size: bytes.len().clamp(lzma_rust2::DICT_SIZE_MIN as usize, MOST_DICTIONARY_BYTES as usize) as u32,
+        lc: contexts.previous_bits,
+        lp: contexts.offset_bits,
+        pb: contexts.offset_bits,
+        ..search
+    };
+    let mut writer = Lzma2Writer::new(Vec::new(), Lzma2Options { lzma_options, chunk_size: None });
+    writer.write_all(bytes)?;
+    Ok(writer.finish()?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ErrorKind;
+    use crate::codec::general::expand;
+
+    fn noise(length: usize) -> Vec<u8> {
+        let mut random = fastrand::Rng::with_seed(1);
+        (0..length).map(|_| random.u8(..)).collect()
+    }
+
+    #[test]
+    fn bytes_of_any_kind_come_back_and_shrink_if_they_can() {
+        let floats: Vec<u8> = (0..20_000).flat_map(|k| (k as f32 * 0.25).to_le_bytes()).collect();
+        let cases = [(Vec::new(), 1), (b"a".to_vec(), 5), (floats, 20_000), (noise(70_000).repeat(2), 73_000)];
+        for (bytes, most) in cases {
+            let stream = compress(&bytes).unwrap();
+            assert!(stream.len() <= most, "{} bytes became {}", bytes.len(), stream.len());
+            assert!(expand(&stream, bytes.len() as u64).unwrap() == bytes);
+        }
+    }
+
+    #[test]
+    fn a_stream_that_is_cut_padded_or_too_long_is_damaged() {
+        let bytes = b"newmtl paint\n".repeat(500);
+        let stream = compress(&bytes).unwrap();
+        let padded = [&stream[..], &[0]].concat();
+        for (stream, most) in [(&stream[..stream.len() - 1], 9000), (&padded[..], 9000), (&stream[..], 6499)] {
+            assert_eq!(expand(stream, most).unwrap_err().kind(), ErrorKind::Damaged);
+        }
+    }
+}
