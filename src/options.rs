@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::ops::ControlFlow;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::error::{Error, ErrorKind, Result};
@@ -23,6 +24,7 @@ pub struct Options {
     pub(crate) subdivide: bool,
     pub(crate) overwrite: bool,
     pub(crate) forbid_outside_files: bool,
+    pub(crate) permissions_of: Option<PathBuf>,
     pub(crate) limits: Limits,
     progress: Option<Arc<Callback>>,
 }
@@ -100,6 +102,13 @@ impl Options {
         self
     }
 
+    /// Gives written files the permissions of the file `input`, and its owner and group where the system allows.
+    /// A file that is replaced keeps its own owner and group, and gains no permission that it lacked.
+    pub fn permissions_of(mut self, input: impl Into<PathBuf>) -> Self {
+        self.permissions_of = Some(input.into());
+        self
+    }
+
     /// Sets the sizes past which input is refused.
     pub fn limits(mut self, limits: Limits) -> Self {
         self.limits = limits;
@@ -158,6 +167,7 @@ impl fmt::Debug for Options {
             .field("subdivide", &self.subdivide)
             .field("overwrite", &self.overwrite)
             .field("outside_files", &!self.forbid_outside_files)
+            .field("permissions_of", &self.permissions_of)
             .field("limits", &self.limits)
             .finish_non_exhaustive()
     }

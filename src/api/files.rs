@@ -1,10 +1,10 @@
 //! Reading and writing meshes, in memory and on disk.
 
-use std::fs::{self, File};
-use std::io::{self, BufWriter, Read, Write};
+use std::fs::File;
+use std::io::{self, Read, Write};
 use std::path::Path;
 
-use super::write_back::WriteBack;
+use super::output::write_atomically;
 use crate::error::{Error, Result};
 use crate::folder::Folder;
 use crate::formats::{self, Warning};
@@ -49,7 +49,8 @@ pub fn read_file(path: impl AsRef<Path>, options: &Options) -> Result<Vec<u8>> {
         let size = file.metadata()?.len();
         options.limits.check_bytes(size)?;
         // A pipe or a device states no size, and may never end.
-        let mut bytes = Vec::with_capacity(size as usize);
+        let mut bytes = Vec::new();
+        bytes.try_reserve_exact(size as usize).map_err(io::Error::from)?;
         file.take(options.limits.bytes.saturating_add(1)).read_to_end(&mut bytes)?;
         options.limits.check_bytes(bytes.len() as u64).map(|()| bytes)
     };
@@ -99,41 +100,4 @@ pub fn write_to(mesh: &Mesh, format: Format, mut out: impl Write) -> Result<Vec<
 /// If the file cannot be written, or it exists and [`Options::overwrite`] is off.
 pub fn write_file(bytes: &[u8], path: impl AsRef<Path>, options: &Options) -> Result<()> {
     write_atomically(path.as_ref(), options, |out| Ok(out.write_all(bytes)?))
-}
-
-fn write_atomically<T>(path: &Path, options: &Options, fill: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
-    let fill = |file: &File| {
-        let mut out = BufWriter::with_capacity(1 << 16, WriteBack::new(file));
-        fill(&mut out).and_then(|result| Ok(out.flush().map(|()| result)?))
-    };
-    let attempt = || {
-        let existing = fs::metadata(path).ok();
-        match &existing {
-            Some(existing) if existing.is_dir() => return Err(io::Error::from(io::ErrorKind::IsADirectory).into()),
-            // Renaming over a device or a pipe would destroy it.
-            Some(existing) if !existing.is_file() => return fill(&File::options().write(true).open(path)?),
-            Some(_) if !options.overwrite => {
-                return Err(io::Error::new(io::ErrorKind::AlreadyExists, "the file exists").into());
-            }
-            _ => {}
-        }
-        // A symbolic link stays one, and its target is replaced.
-        let target = if existing.is_some() { fs::canonicalize(path)? } else { path.to_owned() };
-        let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let create = |name: &Path| File::options().write(true).create_new(true).open(name);
-        let temporary = tempfile::Builder::new().prefix(".meshcog-").suffix(".tmp").make_in(folder, create)?;
-        if let Some(existing) = existing {
-            temporary.as_file().set_permissions(existing.permissions())?;
-        }
-        let result = fill(temporary.as_file())?;
-        temporary.as_file().sync_all()?;
-        let renamed = if options.overwrite { temporary.persist(&target) } else { temporary.persist_noclobber(&target) };
-        renamed.map_err(|failure| failure.error)?;
-        // The new name must be durable before a user deletes the original. Not every system can open a folder.
-        if let Ok(folder) = File::open(folder) {
-            _ = folder.sync_all();
-        }
-        Ok(result)
-    };
-    attempt().map_err(|error: Error| error.in_file(path))
 }

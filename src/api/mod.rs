@@ -2,7 +2,9 @@
 
 pub mod detect;
 pub mod files;
+mod output;
 pub mod pack;
+mod permissions;
 #[cfg(feature = "picture")]
 pub mod picture;
 pub mod quotient;

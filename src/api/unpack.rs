@@ -33,7 +33,7 @@ pub struct Info {
     pub parts: Vec<PartSummary>,
     /// The number of distinct positions.
     pub welded_vertices: usize,
-    /// How many positions the file holds.
+    /// How many of those the file holds.
     pub stored_vertices: usize,
     /// Where the bytes go. The sizes add up to `bytes`.
     pub streams: Vec<StreamSize>,
@@ -68,7 +68,8 @@ impl Info {
             subdivisions: decoded.subdivisions,
             parts,
             welded_vertices: decoded.points,
-            stored_vertices: decoded.stored_points,
+            // A point on a seam between streams or pieces is in each of them.
+            stored_vertices: decoded.stored_points.min(decoded.points),
             streams: container.iter().chain(&decoded.sizes).map(|&(name, bytes)| StreamSize { name, bytes }).collect(),
         }
     }

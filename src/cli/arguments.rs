@@ -53,7 +53,7 @@ pub struct Common {
     max_group_order: u64,
     /// Refuse a mesh that takes more bytes, as a file or in memory
     #[arg(long, global = true, value_name = "N", default_value_t = Limits::default().bytes, value_parser = count)]
-    pub max_bytes: u64,
+    max_bytes: u64,
 }
 
 #[derive(Subcommand)]
@@ -213,22 +213,54 @@ fn count(text: &str) -> Result<u64, String> {
 }
 
 impl Common {
-    pub fn options(&self) -> Options {
+    pub fn limits(&self) -> Limits {
         let mut limits = Limits::default();
-        (limits.vertices, limits.cells) = (self.max_vertices, self.max_cells);
-        (limits.group_order, limits.bytes) = (self.max_group_order, self.max_bytes);
-        Options::default().overwrite(self.force).outside_files(!self.no_outside_files).limits(limits)
+        limits.vertices = self.max_vertices;
+        limits.cells = self.max_cells;
+        limits.group_order = self.max_group_order;
+        limits.bytes = self.max_bytes;
+        limits
+    }
+
+    pub fn options(&self) -> Options {
+        Options::default().overwrite(self.force).outside_files(!self.no_outside_files).limits(self.limits())
+    }
+}
+
+impl Command {
+    /// Adds the command's own options to the common ones.
+    pub fn apply(&self, options: Options) -> Options {
+        match self {
+            Self::Pack(pack) => pack.apply(options),
+            Self::Detect { tolerance, .. } | Self::Quotient { tolerance, .. } | Self::Show { tolerance, .. } => {
+                tolerance.apply(options)
+            }
+            _ => options,
+        }
+    }
+
+    pub fn inputs(&self) -> Vec<&PathBuf> {
+        match self {
+            Self::Pack(Pack { files, .. }) | Self::Unpack(files) => files.inputs.iter().collect(),
+            Self::Detect { input, .. }
+            | Self::Quotient { input, .. }
+            | Self::Convert { input, .. }
+            | Self::Show { input, .. } => vec![&input.path],
+            Self::Info { input } => vec![input],
+            Self::Verify { original, packed } => vec![original, packed],
+            Self::Completions { .. } => Vec::new(),
+        }
     }
 }
 
 impl Tolerance {
-    pub fn apply(&self, options: Options) -> Options {
+    fn apply(&self, options: Options) -> Options {
         self.tolerance.into_iter().fold(options, Options::tolerance)
     }
 }
 
 impl Pack {
-    pub fn apply(&self, options: Options) -> Options {
+    fn apply(&self, options: Options) -> Options {
         let options = self.max_error.into_iter().fold(options, Options::max_error);
         let options = self.tolerance.into_iter().fold(options, Options::tolerance);
         options

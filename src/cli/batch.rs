@@ -1,17 +1,21 @@
 //! Runs many files at once, within a budget of memory, and adds up the results.
 
+use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Condvar, Mutex, PoisonError};
+use std::sync::{Condvar, Mutex, OnceLock, PoisonError};
 
-use serde_json::json;
+use serde_json::{Value, json};
 
-use crate::console::{Console, Report};
+use crate::console::Report;
 use crate::failure::{Failure, Outcome};
+use crate::places::Places;
 use crate::reports::{counted, size};
+use crate::strays::is_stray;
 use crate::tasks::{Direction, Task, Tasks};
+use crate::{isolation, memory};
 
 /// Files that are estimated to need more than this together wait for each other. One alone always runs.
-const MEMORY_BUDGET: u64 = 1 << 30;
+const MOST_MEMORY: u64 = 1 << 30;
 
 /// A file that has been packed or unpacked.
 pub struct Done {
@@ -20,81 +24,140 @@ pub struct Done {
     pub output_bytes: u64,
 }
 
-fn estimated_memory(task: &Task, direction: Direction) -> u64 {
-    let per_byte = if direction == Direction::Pack { 16 } else { 2000 };
-    task.input.metadata().map_or(0, |metadata| metadata.len().saturating_mul(per_byte).min(MEMORY_BUDGET))
+pub struct Batch<'a> {
+    pub tasks: &'a Tasks,
+    pub direction: Direction,
+    pub places: &'a Places<'a>,
+    pub pool: &'a rayon::ThreadPool,
 }
 
-pub fn run(
-    tasks: Tasks,
-    direction: Direction,
-    console: &Console,
-    pool: &rayon::ThreadPool,
-    work: impl Fn(&Task) -> Outcome<Done> + Sync,
-) -> Outcome {
-    tasks.failures.iter().for_each(|(_, failure)| console.complain(failure));
-    let (next, finished, in_use, freed) = (AtomicUsize::new(0), AtomicUsize::new(0), Mutex::new(0), Condvar::new());
-    let lock = || in_use.lock().unwrap_or_else(PoisonError::into_inner);
-    // Threads of their own do the waiting, so that the pool's never block.
-    let worker = || {
-        let mut results = Vec::new();
-        while let Some((at, task)) = Some(next.fetch_add(1, Relaxed)).and_then(|at| Some((at, tasks.list.get(at)?))) {
-            let needed = estimated_memory(task, direction);
-            *freed
-                .wait_while(lock(), |in_use| *in_use + needed > MEMORY_BUDGET)
-                .unwrap_or_else(PoisonError::into_inner) += needed;
-            let result = pool.install(|| work(task));
-            *lock() -= needed;
-            freed.notify_all();
-            match &result {
-                // A closed pipe ends the reports, not the work.
-                Ok(done) if !console.json => _ = console.report(&done.report),
-                Ok(_) => {}
-                Err(failure) => console.complain(failure),
-            }
-            let finished = finished.fetch_add(1, Relaxed) + 1;
-            console.show_progress(
-                finished as f64 / tasks.list.len() as f64,
-                format!("{finished} of {} files", tasks.list.len()),
-            );
-            results.push((at, result));
-        }
-        results
-    };
-    let mut results: Vec<(usize, Outcome<Done>)> = std::thread::scope(|scope| {
-        let workers: Vec<_> =
-            (0..pool.current_num_threads().min(tasks.list.len())).map(|_| scope.spawn(worker)).collect();
-        workers
-            .into_iter()
-            .flat_map(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-            .collect()
-    });
-    results.sort_by_key(|(at, _)| *at);
+/// Memory that files take turns with.
+struct Budget {
+    total: u64,
+    in_use: Mutex<u64>,
+    freed: Condvar,
+}
 
-    let results = results.into_iter().map(|(at, result)| (tasks.list[at].input.clone(), result));
-    let (mut files, mut failed, mut input_bytes, mut output_bytes) = (Vec::new(), 0, 0, 0);
-    for (input, result) in results.chain(tasks.failures.into_iter().map(|(input, failure)| (input, Err(failure)))) {
-        files.push(match result {
-            Ok(done) => {
-                (input_bytes, output_bytes) = (input_bytes + done.input_bytes, output_bytes + done.output_bytes);
-                done.report.json
+impl Budget {
+    fn with<T>(&self, needed: u64, work: impl FnOnce() -> T) -> T {
+        let needed = needed.min(self.total);
+        let lock = || self.in_use.lock().unwrap_or_else(PoisonError::into_inner);
+        let must_wait = |in_use: &mut u64| *in_use + needed > self.total;
+        *self.freed.wait_while(lock(), must_wait).unwrap_or_else(PoisonError::into_inner) += needed;
+        let result = work();
+        *lock() -= needed;
+        self.freed.notify_all();
+        result
+    }
+}
+
+impl Batch<'_> {
+    pub fn run(&self, work: impl Fn(&Task, &Places) -> Outcome<Done> + Sync) -> Outcome {
+        let list = &self.tasks.list;
+        if let Some(input) = isolation::assigned_input() {
+            let task = list.iter().find(|task| task.input == input);
+            let task = task.ok_or_else(|| Failure::about(&input, "the file has gone"));
+            println!("{}", isolation::answer(task.and_then(|task| self.pool.install(|| work(task, self.places)))));
+            return Ok(());
+        }
+        self.tasks.failures.iter().for_each(|(_, failure)| self.places.console.complain(failure));
+        let budget = Budget { total: MOST_MEMORY.min(*memory::ALLOWED / 2), in_use: 0.into(), freed: Condvar::new() };
+        let outcomes: Vec<OnceLock<Outcome<Done>>> = list.iter().map(|_| OnceLock::new()).collect();
+        let next = AtomicUsize::new(0);
+        let finished = AtomicUsize::new(0);
+        let worker = || loop {
+            let at = next.fetch_add(1, Relaxed);
+            let Some(task) = list.get(at) else { return };
+            let mut outcome =
+                budget.with(self.estimated_memory(task), || self.pool.install(|| work(task, self.places)));
+            if isolation::needs_child(&outcome, self.places) {
+                outcome = budget.with(budget.total, || isolation::run_task(&task.input));
             }
-            Err(failure) => {
-                failed += 1;
-                json!({"input": input.to_string_lossy(), "error": failure.to_string()})
+            self.announce(task, &outcome, finished.fetch_add(1, Relaxed) + 1);
+            _ = outcomes[at].set(outcome);
+        };
+        // Threads of their own do the waiting, so that the pool's never block.
+        std::thread::scope(|scope| {
+            for _ in 0..self.pool.current_num_threads().min(list.len()) {
+                scope.spawn(worker);
             }
         });
+        self.conclude(outcomes.into_iter().filter_map(OnceLock::into_inner))
     }
-    let (succeeded, left_alone) = (files.len() - failed, tasks.left_alone);
-    let verb = if direction == Direction::Pack { "packed" } else { "unpacked" };
-    let text = format!(
-        "{} {verb}: {} -> {}; {failed} failed; {} left alone",
-        counted(succeeded, "file", "files"),
-        size(input_bytes),
-        size(output_bytes),
-        counted(left_alone, "other file", "other files"),
-    );
-    let totals = json!({"succeeded": succeeded, "failed": failed, "left_alone": left_alone, "input_bytes": input_bytes, "output_bytes": output_bytes});
-    let reported = console.report(&Report { text, json: json!({"files": files, "totals": totals}) });
-    if failed > 0 { Err(Failure::Reported) } else { reported }
+
+    fn estimated_memory(&self, task: &Task) -> u64 {
+        let per_byte = if self.direction == Direction::Pack { 16 } else { 2000 };
+        task.input.metadata().map_or(0, |metadata| metadata.len().saturating_mul(per_byte))
+    }
+
+    fn announce(&self, task: &Task, outcome: &Outcome<Done>, finished: usize) {
+        let console = self.places.console;
+        match outcome {
+            // A closed pipe ends the reports, not the work.
+            Ok(done) if !console.json => _ = console.report(&done.report),
+            Err(failure) if !is_stray(&task.input, failure) => console.complain(failure),
+            _ => {}
+        }
+        let count = self.tasks.list.len();
+        console.show_progress(finished as f64 / count as f64, format!("{finished} of {count} files"));
+    }
+
+    fn conclude(&self, outcomes: impl Iterator<Item = Outcome<Done>>) -> Outcome {
+        let mut totals = Totals { left_alone: self.tasks.left_alone, ..Totals::default() };
+        for (task, outcome) in self.tasks.list.iter().zip(outcomes) {
+            match outcome {
+                Ok(done) => totals.add(done),
+                Err(failure) if is_stray(&task.input, &failure) => totals.left_alone += 1,
+                Err(failure) => totals.add_failure(&task.input, &failure),
+            }
+        }
+        self.tasks.failures.iter().for_each(|(input, failure)| totals.add_failure(input, failure));
+        let has_failed = totals.failed > 0;
+        let reported = self.places.console.report(&totals.report(self.direction));
+        if has_failed { Err(Failure::Reported) } else { reported }
+    }
+}
+
+#[derive(Default)]
+struct Totals {
+    files: Vec<Value>,
+    succeeded: usize,
+    failed: usize,
+    left_alone: usize,
+    input_bytes: u64,
+    output_bytes: u64,
+}
+
+impl Totals {
+    fn add(&mut self, done: Done) {
+        self.succeeded += 1;
+        self.input_bytes += done.input_bytes;
+        self.output_bytes += done.output_bytes;
+        self.files.push(done.report.json);
+    }
+
+    fn add_failure(&mut self, input: &Path, failure: &Failure) {
+        self.failed += 1;
+        self.files.push(json!({"input": input.to_string_lossy(), "error": failure.to_string()}));
+    }
+
+    fn report(self, direction: Direction) -> Report {
+        let Self { files, succeeded, failed, left_alone, input_bytes, output_bytes } = self;
+        let verb = if direction == Direction::Pack { "packed" } else { "unpacked" };
+        let text = format!(
+            "{} {verb}: {} -> {}; {failed} failed; {} left alone",
+            counted(succeeded, "file", "files"),
+            size(input_bytes),
+            size(output_bytes),
+            counted(left_alone, "other file", "other files"),
+        );
+        let totals = json!({
+            "succeeded": succeeded,
+            "failed": failed,
+            "left_alone": left_alone,
+            "input_bytes": input_bytes,
+            "output_bytes": output_bytes,
+        });
+        Report { text, json: json!({"files": files, "totals": totals}) }
+    }
 }

@@ -12,6 +12,7 @@ use serde_json::{Value, json};
 
 use crate::arguments::Common;
 use crate::failure::{Failure, Outcome};
+use crate::streams;
 
 /// Work that ends sooner shows no bar.
 const PATIENCE: Duration = Duration::from_millis(200);
@@ -34,8 +35,9 @@ pub struct Report {
 pub struct Console {
     quiet: bool,
     pub json: bool,
-    /// Reports go to standard error once standard output carries a file.
+    /// Reports go to standard error once standard output carries a file, and nowhere if both do.
     stdout_is_taken: AtomicBool,
+    stderr_is_taken: AtomicBool,
     bar: Option<ProgressBar>,
 }
 
@@ -46,11 +48,19 @@ impl Console {
                 .unwrap_or_else(|_| ProgressStyle::default_bar());
             ProgressBar::with_draw_target(Some(1000), ProgressDrawTarget::hidden()).with_style(style)
         });
-        Self { quiet: common.quiet, json: common.json, stdout_is_taken: AtomicBool::new(false), bar }
+        Self {
+            quiet: common.quiet,
+            json: common.json,
+            stdout_is_taken: AtomicBool::new(false),
+            stderr_is_taken: AtomicBool::new(false),
+            bar,
+        }
     }
 
-    pub fn take_stdout(&self) {
-        self.stdout_is_taken.store(true, Relaxed);
+    /// Keeps reports and warnings out of any standard stream that `output` is.
+    pub fn keep_out_of(&self, output: &Path) {
+        self.stdout_is_taken.fetch_or(streams::is_stdout(output), Relaxed);
+        self.stderr_is_taken.fetch_or(streams::is_stderr(output), Relaxed);
     }
 
     fn advance(bar: &ProgressBar, fraction: f64, message: String) {
@@ -88,6 +98,9 @@ impl Console {
     /// `--quiet` silences text, but not the JSON that was asked for.
     pub fn report(&self, report: &Report) -> Outcome {
         let to_stdout = !self.stdout_is_taken.load(Relaxed);
+        if !to_stdout && self.stderr_is_taken.load(Relaxed) {
+            return Ok(());
+        }
         let printed = match (self.json, self.quiet) {
             (true, _) => self.print(to_stdout, &report.json.to_string()),
             (_, false) => self.print(to_stdout, &report.text),
@@ -97,7 +110,7 @@ impl Console {
     }
 
     pub fn warn(&self, path: &Path, warning: &str) {
-        if !self.quiet {
+        if !self.quiet && !self.stderr_is_taken.load(Relaxed) {
             _ = self.print(false, &format!("meshcog: warning: {}: {warning}", shown(path)));
         }
     }

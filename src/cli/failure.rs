@@ -13,7 +13,7 @@ pub enum Failure {
     Library(meshcog::Error),
     Usage(String),
     Other(String),
-    /// Files of a batch have failed, and each has said why.
+    /// Files of a batch have failed, or another process has, and each has said why.
     Reported,
 }
 
@@ -32,6 +32,10 @@ impl Failure {
 
     pub fn about(path: &Path, cause: &str) -> Self {
         Self::Other(format!("{}: {cause}", shown(path)))
+    }
+
+    pub fn is_of_kind(&self, kind: ErrorKind) -> bool {
+        matches!(self, Self::Library(error) if error.kind() == kind)
     }
 
     /// A reader that has closed the pipe has all that it wants.

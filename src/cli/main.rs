@@ -2,12 +2,23 @@
 
 mod arguments;
 mod batch;
+mod claims;
 mod commands;
 mod console;
 mod failure;
+mod input;
+mod isolation;
+mod memory;
+mod output;
+mod pack;
+mod paths;
 mod places;
 mod reports;
+mod strays;
+mod streams;
 mod tasks;
+mod unpack;
+mod verify;
 
 use std::process::ExitCode;
 

@@ -7,8 +7,9 @@ use meshcog::Format;
 use walkdir::WalkDir;
 
 use crate::arguments::Files;
+use crate::claims::Claims;
 use crate::failure::{Failure, Outcome};
-use crate::places::{is_named_cog, is_standard, named_format};
+use crate::paths::{is_named_cog, is_standard, named_format, with_suffix};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Direction {
@@ -23,6 +24,18 @@ pub struct Task {
     pub is_derived: bool,
 }
 
+impl Task {
+    /// Whether the name of an unpacked file must wait for its format.
+    pub fn lacks_extension(&self) -> bool {
+        self.is_derived && named_format(&self.output).is_none()
+    }
+
+    pub fn create_folder(&self) -> Outcome {
+        let Some(folder) = self.output.parent().filter(|_| self.is_derived) else { return Ok(()) };
+        std::fs::create_dir_all(folder).map_err(|error| Failure::io(error, folder))
+    }
+}
+
 #[derive(Default)]
 pub struct Tasks {
     pub list: Vec<Task>,
@@ -32,13 +45,7 @@ pub struct Tasks {
     pub left_alone: usize,
     /// Whether several inputs or a folder were named.
     pub is_batch: bool,
-}
-
-/// `path` with one more extension.
-pub fn with_suffix(path: &Path, extension: &str) -> PathBuf {
-    let mut name = path.as_os_str().to_owned();
-    name.push(format!(".{extension}"));
-    name.into()
+    pub claims: Claims,
 }
 
 impl Direction {
@@ -77,47 +84,51 @@ pub fn plan(files: &Files, direction: Direction) -> Outcome<Tasks> {
         return Ok(tasks);
     }
 
-    let mut inputs: Vec<(PathBuf, PathBuf)> = Vec::new();
+    let mut inputs = Vec::new();
     for input in &files.inputs {
-        if !input.is_dir() {
-            inputs.push((input.clone(), input.file_name().unwrap_or_default().into()));
-            continue;
-        }
-        for entry in WalkDir::new(input).sort_by_file_name() {
-            match entry {
-                Ok(entry) if entry.file_type().is_dir() => {}
-                Ok(entry) if direction.takes(entry.path()) && entry.path().is_file() => {
-                    inputs.push((
-                        entry.path().to_owned(),
-                        entry.path().strip_prefix(input).unwrap_or(entry.path()).to_owned(),
-                    ));
-                }
-                Ok(_) => tasks.left_alone += 1,
-                Err(error) => {
-                    let path = error.path().unwrap_or(input).to_owned();
-                    tasks.failures.push((path.clone(), Failure::io(error.into(), &path)));
-                }
-            }
-        }
+        tasks.find_inputs(input, direction, &mut inputs);
     }
-    let real = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let mut seen = HashSet::new();
-    inputs.retain(|(input, relative)| seen.insert((std::path::absolute(input).ok(), folder.map(|_| relative.clone()))));
-    let (sources, mut targets): (HashSet<PathBuf>, _) =
-        (inputs.iter().map(|(input, _)| real(input)).collect(), HashSet::new());
-    for (input, relative) in inputs {
-        let output = direction.derive(&folder.map_or(input.clone(), |folder| folder.join(relative)));
-        let clash = match () {
-            () if output != input && sources.contains(&real(&output)) => {
-                Some("its output is an input, which is never replaced")
-            }
-            () if !targets.insert(real(&output)) => Some("another input has the same output"),
-            () => None,
-        };
-        match clash {
-            Some(cause) => tasks.failures.push((input.clone(), Failure::about(&input, cause))),
-            None => tasks.list.push(Task { input, output, is_derived: true }),
+    inputs.retain(|input| seen.insert((std::path::absolute(&input.path).ok(), folder.map(|_| input.relative.clone()))));
+    tasks.claims = Claims::around(inputs.iter().map(|input| input.path.as_path()));
+    for Input { path, relative } in inputs {
+        let output = direction.derive(&folder.map_or(path.clone(), |folder| folder.join(relative)));
+        let task = Task { input: path, output, is_derived: true };
+        let is_final = direction == Direction::Pack || !task.lacks_extension();
+        let claimed = if is_final { tasks.claims.claim(&task.input, &task.output) } else { Ok(()) };
+        match claimed {
+            Ok(()) => tasks.list.push(task),
+            Err(failure) => tasks.failures.push((task.input, failure)),
         }
     }
     Ok(tasks)
+}
+
+struct Input {
+    path: PathBuf,
+    /// Its place in the tree that is mirrored.
+    relative: PathBuf,
+}
+
+impl Tasks {
+    fn find_inputs(&mut self, named: &Path, direction: Direction, inputs: &mut Vec<Input>) {
+        if !named.is_dir() {
+            return inputs
+                .push(Input { path: named.to_owned(), relative: named.file_name().unwrap_or_default().into() });
+        }
+        for entry in WalkDir::new(named).sort_by_file_name() {
+            match entry {
+                Ok(entry) if entry.file_type().is_dir() => {}
+                Ok(entry) if direction.takes(entry.path()) && entry.path().is_file() => {
+                    let relative = entry.path().strip_prefix(named).unwrap_or(entry.path()).to_owned();
+                    inputs.push(Input { path: entry.into_path(), relative });
+                }
+                Ok(_) => self.left_alone += 1,
+                Err(error) => {
+                    let path = error.path().unwrap_or(named).to_owned();
+                    self.failures.push((path.clone(), Failure::io(error.into(), &path)));
+                }
+            }
+        }
+    }
 }

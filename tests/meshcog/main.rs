@@ -1,6 +1,8 @@
 //! The integration tests, filed by topic and built as one program.
 
 #[cfg(feature = "cli")]
+mod batches;
+#[cfg(feature = "cli")]
 mod command_line;
 mod conversion;
 mod damage;

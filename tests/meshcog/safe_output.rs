@@ -36,9 +36,30 @@ fn nothing_in_a_cog_chooses_where_output_goes() {
     assert_eq!(folder.listing(), ["deep/out/a.obj", "in/a.obj", "packed/a.obj.cog", "vase.obj"]);
 }
 
+#[test]
+fn a_cog_under_the_name_of_another_format_gets_a_warning() {
+    let folder = Folder::new();
+    assert!(folder.run("pack vase.obj -o a.GLB").succeeds().stderr.contains("warning: a.GLB: this is a .cog"));
+    assert_eq!(folder.run("pack vase.obj -o a.bin").succeeds().stderr, "");
+}
+
+#[test]
+fn no_more_than_all_vertices_are_stored() {
+    // A plain mesh this large is cut in two streams, and both hold the vertices on the cut.
+    const SIDE: u32 = 204;
+    let grid = || (0..SIDE).flat_map(|x| (0..SIDE).map(move |y| (x, y)));
+    let positions: Vec<[f64; 3]> = grid().map(|(x, y)| [x.into(), y.into(), 0.0]).collect();
+    let corners = grid().filter(|&(x, y)| x.max(y) < SIDE - 1).map(|(x, y)| x * SIDE + y);
+    let triangles: Vec<[u32; 3]> =
+        corners.flat_map(|k| [[k, k + SIDE, k + 1], [k + 1, k + SIDE, k + SIDE + 1]]).collect();
+    let mesh = meshcog::Mesh::from_triangles(&positions, &triangles).unwrap();
+    let packed = meshcog::pack(&mesh, &meshcog::Options::default().symmetry(false)).unwrap();
+    assert_eq!(packed.info().stored_vertices, positions.len());
+}
+
 #[cfg(target_os = "linux")]
 mod linux {
-    use std::os::unix::fs::PermissionsExt;
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, symlink};
 
     use super::*;
 
@@ -77,10 +98,59 @@ mod linux {
     fn replacing_keeps_permissions_and_links() {
         let folder = with_old_output();
         std::fs::set_permissions(folder.path("out.obj"), PermissionsExt::from_mode(0o640)).unwrap();
-        std::os::unix::fs::symlink("out.obj", folder.path("link.obj")).unwrap();
+        symlink("out.obj", folder.path("link.obj")).unwrap();
         folder.run("unpack vase.obj.cog -f -o link.obj").succeeds();
         assert!(folder.path("link.obj").is_symlink() && folder.get("out.obj").starts_with(b"v "));
         assert_eq!(folder.path("out.obj").metadata().unwrap().permissions().mode() & 0o777, 0o640);
+    }
+
+    #[test]
+    fn permissions_come_from_the_input() {
+        let folder = with_old_output();
+        std::fs::set_permissions(folder.path("vase.obj"), PermissionsExt::from_mode(0o600)).unwrap();
+        for command in [
+            "pack vase.obj -o a.cog",
+            "unpack a.cog -o a.stl",
+            "convert vase.obj -o a.glb",
+            "show vase.obj -o a.png",
+            "quotient vase.obj -o a.obj",
+            "convert vase.obj -f -o out.obj",
+        ] {
+            folder.run(command).succeeds();
+            let output = folder.path(command.rsplit(' ').next().unwrap());
+            assert_eq!(output.metadata().unwrap().mode() & 0o777, 0o600, "{command}");
+        }
+    }
+
+    #[test]
+    fn replacing_keeps_the_owner_and_a_link_to_nothing() {
+        let folder = with_old_output();
+        symlink("absent.cog", folder.path("link.cog")).unwrap();
+        folder.run("pack vase.obj -o link.cog").fails(1, &["--force"]);
+        folder.run("pack vase.obj -f -o link.cog").succeeds();
+        assert!(folder.path("link.cog").is_symlink() && meshcog::is_cog(&folder.get("absent.cog")));
+
+        // Only root can give the file away. For others, it must stay their own.
+        _ = chown(folder.path("out.obj"), Some(1000), Some(1001));
+        let owners = || folder.path("out.obj").metadata().map(|metadata| (metadata.uid(), metadata.gid())).unwrap();
+        let before = owners();
+        folder.run("unpack vase.obj.cog -f -o out.obj").succeeds();
+        assert_eq!(owners(), before);
+    }
+
+    #[test]
+    fn no_report_goes_where_the_data_does() {
+        let folder = with_old_output();
+        symlink("/proc/self/fd/1", folder.path("stdout")).unwrap();
+        symlink("/proc/self/fd/2", folder.path("stderr")).unwrap();
+        for script in [
+            "$M pack vase.obj -o stdout",
+            "$M pack vase.obj -o stdout --json > file; cat file",
+            "$M pack vase.obj -o - 2>&1",
+            "$M pack vase.obj -o stderr 2>&1",
+        ] {
+            assert!(folder.shell(script).succeeds().stdout == folder.get("vase.obj.cog"), "{script}");
+        }
     }
 
     #[test]

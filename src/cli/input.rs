@@ -1,0 +1,88 @@
+//! Where input comes from: a file, or `-` for standard input.
+
+use std::io::{self, IsTerminal, Read};
+use std::path::Path;
+
+use meshcog::{Mesh, Options};
+
+use crate::failure::{Failure, Outcome};
+use crate::paths::{about, input_name, is_named_cog, is_standard};
+use crate::places::Places;
+
+/// What an input holds.
+pub enum Content {
+    Mesh(Box<Mesh>),
+    Cog(Vec<u8>),
+}
+
+/// Whether an input can be read more than once, as a pipe cannot.
+pub fn is_file(path: &Path) -> bool {
+    !is_standard(path) && path.is_file()
+}
+
+fn starts_as_cog(path: &Path) -> bool {
+    let mut start = [0; 3];
+    std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && meshcog::is_cog(&start)
+}
+
+impl Places<'_> {
+    /// The options for parsing or decoding an input.
+    pub fn reading(&self) -> Options {
+        let mut limits = self.limits;
+        limits.bytes = self.safe_bytes.unwrap_or(limits.bytes);
+        self.options.clone().limits(limits)
+    }
+
+    pub fn bytes(&self, path: &Path) -> Outcome<Vec<u8>> {
+        if !is_standard(path) {
+            return Ok(meshcog::read_file(path, &self.reading())?);
+        }
+        if io::stdin().is_terminal() {
+            return Err(Failure::Usage("standard input is a terminal; pipe a file in, or name one".into()));
+        }
+        let mut bytes = Vec::new();
+        io::stdin()
+            .take(self.limits.bytes.saturating_add(1))
+            .read_to_end(&mut bytes)
+            .map_err(|error| Failure::io(error, input_name(path)))?;
+        if bytes.is_empty() {
+            return Err(Failure::about(input_name(path), "there is no data"));
+        }
+        Ok(bytes)
+    }
+
+    /// A mesh file, and its size.
+    pub fn mesh(&self, path: &Path) -> Outcome<(Mesh, u64)> {
+        if is_file(path) {
+            let size = path.metadata().map_or(0, |metadata| metadata.len());
+            return Ok((meshcog::read(path, &self.reading())?, size));
+        }
+        let bytes = self.bytes(path)?;
+        let mesh = meshcog::read_bytes(&bytes, &self.reading()).map_err(about(path))?;
+        Ok((mesh, bytes.len() as u64))
+    }
+
+    pub fn content(&self, path: &Path) -> Outcome<Content> {
+        if is_file(path) && !starts_as_cog(path) && !is_named_cog(path) {
+            return Ok(Content::Mesh(Box::new(meshcog::read(path, &self.reading())?)));
+        }
+        let bytes = self.bytes(path)?;
+        if is_file(path) || meshcog::is_cog(&bytes) {
+            return Ok(Content::Cog(bytes));
+        }
+        Ok(Content::Mesh(Box::new(meshcog::read_bytes(&bytes, &self.reading()).map_err(about(path))?)))
+    }
+
+    /// The mesh in a mesh file or a `.cog`.
+    pub fn any_mesh(&self, path: &Path) -> Outcome<Mesh> {
+        match self.content(path)? {
+            Content::Mesh(mesh) => Ok(*mesh),
+            Content::Cog(bytes) => self.unpacked(path, &bytes),
+        }
+    }
+
+    pub fn unpacked(&self, path: &Path, cog: &[u8]) -> Outcome<Mesh> {
+        let mesh = meshcog::unpack(cog, &self.reading()).map_err(about(path))?;
+        Ok(mesh.with_material_folder(path.parent().unwrap_or(Path::new(""))))
+    }
+}
