@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Attribute, CellKind, Interner, Lists, Mesh, NONE, label};
+use super::{Attribute, CellKind, Interner, Lists, Mesh, NONE, Triangulator, label};
 use crate::error::unicode;
 use crate::geometry::Vec3;
 
@@ -36,34 +36,6 @@ pub struct Batch {
     pub material: Option<String>,
     /// Their place in [`TriangleBuffers::indices`].
     pub indices: Range<usize>,
-}
-
-/// Cuts polygons, concave ones too, into triangles.
-#[derive(Default)]
-pub(crate) struct Triangulator {
-    earcut: earcut::Earcut<f64>,
-    flat: Vec<[f64; 2]>,
-    indices: Vec<u32>,
-}
-
-impl Triangulator {
-    /// The triangles of a polygon, as positions within it, wound like it.
-    pub fn triangles(&mut self, polygon: &[u32], positions: &[Vec3]) -> &[[u32; 3]] {
-        let corners = polygon.iter().map(|&vertex| positions[vertex as usize]);
-        self.indices.clear();
-        if let Some(normal) = (polygon.len() > 3).then(|| Vec3::polygon_area(corners.clone()).unit()).flatten() {
-            let (origin, x) = (positions[polygon[0] as usize], normal.perpendicular());
-            self.flat.clear();
-            self.flat.extend(corners.map(|corner| [x.dot(corner - origin), normal.cross(x).dot(corner - origin)]));
-            self.earcut.earcut(self.flat.iter().copied(), &[], &mut self.indices);
-            // Corners in the polygon's own order give the polygon's own winding.
-            self.indices.chunks_mut(3).for_each(<[u32]>::sort_unstable);
-        }
-        if self.indices.is_empty() {
-            self.indices.extend((2..polygon.len() as u32).flat_map(|last| [0, last - 1, last]));
-        }
-        self.indices.as_chunks().0
-    }
 }
 
 impl Mesh {

@@ -10,9 +10,9 @@ mod pairing;
 mod properties;
 mod shape;
 mod subdivide;
+mod triangulate;
 
 pub(crate) use attributes::{Attribute, Attributes, Role};
-pub(crate) use buffers::Triangulator;
 pub use buffers::{Batch, TriangleBuffers};
 pub use cells::CellKind;
 pub(crate) use cells::{Alignment, Cells, next_in, previous_in};
@@ -24,6 +24,7 @@ pub(crate) use properties::{
     Anchor, Column, Declaration, LAST_BLANK, Label, Note, NoteKind, Property, Scalar, Table, label, narrow, widen,
 };
 pub(crate) use shape::{Shape, Welded, weld};
+pub(crate) use triangulate::Triangulator;
 
 use crate::error::{Result, unicode};
 use crate::folder::Folder;

@@ -104,6 +104,26 @@ fn concave_polygons_are_triangulated_within_their_outline() {
 }
 
 #[test]
+fn any_polygon_gives_triangles_that_keep_all_its_sides() {
+    // Few distinct coordinates make outlines that twist, touch themselves, double back and repeat corners.
+    let mut random = Rng::with_seed(5);
+    for _ in 0..2000 {
+        let corners = random.u32(3..14);
+        let points: Vec<[f64; 3]> = (0..corners).map(|_| [4, 4, 2].map(|size| random.u8(..size).into())).collect();
+        let numbers: Vec<[f64; 2]> = (0..corners).map(|k| [k.into(), 0.0]).collect();
+        let polygon = Mesh::from_polygons(&points, &[Vec::from_iter(0..corners)]).unwrap();
+        let buffers = polygon.with_uvs(&numbers).unwrap().triangle_buffers();
+        assert_eq!(buffers.indices.len() as u32, 3 * (corners - 2), "{points:?}");
+        let corner = |index: u32| buffers.uvs[index as usize][0] as u32;
+        let edges = buffers.indices.chunks(3).flat_map(|t| [0, 1, 2].map(|k| (corner(t[k]), corner(t[(k + 1) % 3]))));
+        let edges: Vec<(u32, u32)> = edges.collect();
+        let mut open: Vec<_> = edges.iter().copied().filter(|&(from, to)| !edges.contains(&(to, from))).collect();
+        open.sort_unstable();
+        assert!(open.into_iter().eq((0..corners).map(|k| (k, (k + 1) % corners))), "{points:?}");
+    }
+}
+
+#[test]
 fn glb_has_named_nodes_materials_and_textures() {
     let folder = tempfile::tempdir().unwrap();
     let library =
