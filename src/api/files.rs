@@ -1,6 +1,6 @@
 //! Reading and writing meshes, in memory and on disk.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::Path;
 
@@ -26,9 +26,22 @@ pub(super) fn named_format(path: &Path) -> Option<Format> {
 /// If the file cannot be read, is malformed, or is past the [`Limits`](crate::Limits).
 pub fn read(path: impl AsRef<Path>, options: &Options) -> Result<Mesh> {
     let path = path.as_ref();
+    check_header(path, options).map_err(|error| error.in_file(path))?;
     let mesh =
         formats::parse(&read_file(path, options)?, named_format(path), options).map_err(|error| error.in_file(path))?;
     Ok(Mesh { folder: Folder::of_mesh_file(path, options), ..mesh })
+}
+
+/// Refuses a file whose header counts more than the limits allow, before memory is spent on its body.
+fn check_header(path: &Path, options: &Options) -> Result<()> {
+    let metadata = fs::metadata(path)?;
+    // What is read from a pipe cannot be read again.
+    if !metadata.is_file() || metadata.len() <= formats::HEADER_BYTES {
+        return Ok(());
+    }
+    let mut start = Vec::new();
+    File::open(path)?.take(formats::HEADER_BYTES).read_to_end(&mut start)?;
+    formats::check_header(&start, metadata.len(), named_format(path), &options.limits)
 }
 
 /// Like [`read`], from memory.

@@ -2,9 +2,8 @@
 
 use std::fmt;
 
-use super::stl::SPARE_BYTES;
 use crate::error::quoted;
-use crate::mesh::{CellKind, Column, Format, Mesh, NONE, Note, NoteKind, Scalar, label};
+use crate::mesh::{CellKind, Column, Format, Mesh, NONE, Note, NoteKind, SPARE_BYTES, Scalar, label};
 
 /// Something that was left out or changed when a mesh was written.
 #[derive(Clone, Debug, PartialEq, Eq)]

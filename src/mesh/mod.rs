@@ -21,7 +21,8 @@ pub(crate) use compare::{Correspondence, compare};
 pub(crate) use lists::{Interner, Lists, NONE, Partition, gather, invert, par_gather, scramble};
 pub(crate) use pairing::pair_up;
 pub(crate) use properties::{
-    Anchor, Column, Declaration, LAST_BLANK, Label, Note, NoteKind, Property, Scalar, Table, label, narrow, widen,
+    Anchor, Column, Declaration, LAST_BLANK, Label, Note, NoteKind, Property, SPARE_BYTES, Scalar, Table, label,
+    narrow, widen,
 };
 pub(crate) use shape::{Shape, Welded, weld};
 pub(crate) use triangulate::Triangulator;

@@ -113,6 +113,9 @@ impl Column {
     }
 }
 
+/// The face property that holds the two spare bytes of each binary STL facet, where some tools put a colour.
+pub const SPARE_BYTES: &[u8] = b"attribute";
+
 /// The object, group, material and smoothing names of a cell, in that order. Empty means unset.
 /// Names stay in the bytes of their file, whose encoding is unknown.
 pub type Label = [Vec<u8>; 4];

@@ -16,5 +16,6 @@ mod properties;
 mod round_trip;
 #[cfg(feature = "cli")]
 mod safe_output;
+mod stl;
 mod stored_cases;
 mod support;

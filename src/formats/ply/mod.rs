@@ -6,7 +6,7 @@ mod rows;
 mod values;
 mod write;
 
-pub use read::read;
+pub use read::{check_header, read};
 pub use write::write;
 
 use crate::mesh::Property;

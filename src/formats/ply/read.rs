@@ -29,8 +29,33 @@ fn roles(elements: &[(Declaration, usize)]) -> Vec<Role> {
     elements.iter().map(|(element, _)| role(element).unwrap_or(Role::Other)).collect()
 }
 
+/// Checks the counts of a file of `size` bytes against the limits, if its header is sound and all within `start`.
+pub fn check_header(start: &[u8], size: u64, limits: &Limits) -> Result<()> {
+    let Ok((header, _)) = Header::parse(start) else { return Ok(()) };
+    // A count that the file is too short for gets a message of its own later.
+    let is_possible = header.elements.iter().all(|&(_, count)| count as u64 <= size);
+    if is_possible { check_counts(&header, limits) } else { Ok(()) }
+}
+
+fn check_counts(header: &Header, limits: &Limits) -> Result<()> {
+    let mut vertices = 0;
+    let mut cells = 0;
+    let mut values = 0;
+    for ((element, count), role) in header.elements.iter().zip(roles(&header.elements)) {
+        match role {
+            Role::Vertices => vertices = *count as u64,
+            Role::Faces(_) | Role::Edges(_) => cells += *count as u64,
+            Role::Strips | Role::Other => {}
+        }
+        values = (*count as u64).saturating_mul(element.properties.len() as u64).saturating_add(values);
+    }
+    limits.check_mesh(vertices, cells, 0)?;
+    limits.check_bytes(values.saturating_mul(size_of::<f64>() as u64))
+}
+
 pub fn read(file: &[u8], limits: &Limits) -> Result<Mesh> {
     let (header, offset) = Header::parse(file)?;
+    check_header(file, file.len() as u64, limits)?;
     let body = &file[offset..];
     match header.format {
         Format::PlyAscii => read_body(file, header, Ascii(Words(body), NumberReader::default()), limits),
