@@ -8,7 +8,7 @@ use super::v1::description::Description;
 use super::v1::layers::{Streams, assemble, code_layers};
 use super::v1::surface::{Budget, Ledger, PieceRecord, Surface};
 use crate::error::{Error, Result};
-use crate::mesh::{Bounds, Mesh};
+use crate::mesh::{Bounds, Heading, Mesh};
 use crate::options::{Options, Stage};
 
 /// The share of the work that is reported as done once the surface is.
@@ -95,9 +95,18 @@ pub fn decode_mesh(streams: &[Stream<&[u8]>], options: &Options) -> Result<Decod
     let points = surface.shape.points.len();
     let stored_points = surface.stored_points;
     let Description { outline, bounds, subdivisions, .. } = description;
-    let mesh = assemble(outline, surface, layers);
+    let headings = decode_headings(streams, &outline, options)?;
+    let mesh = Mesh { headings, ..assemble(outline, surface, layers) };
     options.report(Stage::Decoding, 1.0)?;
     Ok(Decoded { mesh, bounds, subdivisions, pieces, points, stored_points, sizes })
+}
+
+fn decode_headings(streams: &[Stream<&[u8]>], outline: &Mesh, options: &Options) -> Result<Vec<Heading>> {
+    let Some(stream) = streams.iter().find(|stream| stream.method.kind == Kind::Statements) else {
+        return Ok(Vec::new());
+    };
+    let Coder::Statements(coder) = stream.method.coder else { return Err(stream.method.misplaced()) };
+    coder.code(Port::Read(stream.bytes), outline, &[], &options.limits)
 }
 
 fn sizes(streams: &[Stream<&[u8]>], ledger: Ledger) -> Vec<(&'static str, usize)> {

@@ -4,6 +4,7 @@
 //! row in [`METHODS`]. The meaning of a released row never changes.
 
 use super::container::needs_newer;
+use super::statements::Differences;
 use super::v1::attributes::{Topology, Wedges};
 use super::v1::description::Description;
 use super::v1::entropy::Effort;
@@ -11,7 +12,7 @@ use super::v1::layers::{LayerCoder, Layers, Order, SplitVertices};
 use super::v1::surface::{BlockPlan, Budget, Setting, Source, Surface};
 use super::v1::{QUICK, THOROUGH};
 use crate::error::{Error, Result};
-use crate::mesh::{Attribute, Role};
+use crate::mesh::{Attribute, Heading, Mesh, Role};
 use crate::options::Limits;
 
 /// Every method, by kind and number, with the format version that brought it.
@@ -31,6 +32,7 @@ static METHODS: &[Method] = &[
     Method::new(Kind::Normals, QUICK, 1, Coder::Attribute(&Effort::Quick)),
     Method::new(Kind::Properties, THOROUGH, 1, Coder::Properties(&Effort::Thorough)),
     Method::new(Kind::Properties, QUICK, 1, Coder::Properties(&Effort::Quick)),
+    Method::new(Kind::Statements, 0, 2, Coder::Statements(&Differences)),
 ];
 
 /// What a stream holds. The numbers are the format's, and streams come in their order.
@@ -43,6 +45,7 @@ pub enum Kind {
     Uvs = 4,
     Normals = 5,
     Properties = 6,
+    Statements = 8,
 }
 
 impl Kind {
@@ -56,6 +59,7 @@ impl Kind {
             Self::Uvs => "uvs",
             Self::Normals => "normals",
             Self::Properties => "properties",
+            Self::Statements => "statements",
         }
     }
 
@@ -118,6 +122,7 @@ pub enum Coder {
     Order(&'static dyn OrderMethod),
     Attribute(&'static dyn AttributeMethod),
     Properties(&'static dyn PropertiesMethod),
+    Statements(&'static dyn StatementsMethod),
 }
 
 /// The bytes of one stream. A method gives the same result whichever way they go, so that the encoder codes
@@ -170,4 +175,9 @@ pub trait AttributeMethod: Sync {
 pub trait PropertiesMethod: Sync {
     /// Fills in the columns and labels of `layers`. `sequence` has the cells in the order of the mesh.
     fn code(&self, port: Port, groundwork: Groundwork, sequence: &[u32], layers: &mut Layers) -> Result<()>;
+}
+
+pub trait StatementsMethod: Sync {
+    /// `outline` has the labels and notes that the description holds. A decoder passes no headings as `truth`.
+    fn code(&self, port: Port, outline: &Mesh, truth: &[Heading], limits: &Limits) -> Result<Vec<Heading>>;
 }

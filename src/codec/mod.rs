@@ -5,6 +5,7 @@ mod decode;
 #[allow(dead_code)]
 pub mod general;
 pub mod methods;
+pub mod statements;
 pub mod v1;
 
 pub use decode::{Decoded, SURFACE_SHARE, decode_mesh};

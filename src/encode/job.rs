@@ -9,6 +9,7 @@ use super::precision::position_grid;
 use crate::codec::SURFACE_SHARE;
 use crate::codec::container::{Stream, file_size};
 use crate::codec::methods::{Coder, Kind, Method, Port};
+use crate::codec::statements::likeliest;
 use crate::codec::v1::description::{Description, stated};
 use crate::codec::v1::layers::{Original, Streams, code_layers};
 use crate::codec::v1::surface::{BlockPlan, Budget, Source, Surface, lay_out};
@@ -155,7 +156,8 @@ impl<'a> Job<'a> {
 
     /// The method that this mesh's stream of a kind is written with.
     fn method(&self, kind: Kind) -> Result<&'static Method> {
-        Method::find(kind, if self.is_large() && kind != Kind::Description { QUICK } else { THOROUGH })
+        let has_quick_method = !matches!(kind, Kind::Description | Kind::Statements);
+        Method::find(kind, if self.is_large() && has_quick_method { QUICK } else { THOROUGH })
     }
 
     pub fn prices(&self) -> Prices {
@@ -202,6 +204,13 @@ impl<'a> Job<'a> {
             Coder::Description(coder) => coder.code(port, &description, blocks.len(), limits),
             _ => Err(method.misplaced()),
         })?;
+        let headings = &self.original.mesh.headings;
+        if !headings.is_empty() && *headings != likeliest(&description.outline) {
+            writer.with(Kind::Statements, |method, port| match method.coder {
+                Coder::Statements(coder) => coder.code(port, &description.outline, headings, limits),
+                _ => Err(method.misplaced()),
+            })?;
+        }
         Ok(code_layers(writer, &description, &surface, Some(self.original), limits)?.1)
     }
 }

@@ -91,5 +91,10 @@ fn check(mesh: &Mesh, welded: &Welded, encoded: Encoded, options: &Options) -> R
     let decoded = decode_mesh(&borrowed(&streams), options).map_err(failed)?;
     let has_seams = welded.shape.points.len() < mesh.positions.len();
     let largest_error = compare(mesh, &decoded.mesh, &map, &decoded.bounds, has_seams).map_err(failed)?;
+    // Labels of equal names can stand for different objects, which the comparison does not tell apart.
+    let mut labels = decoded.mesh.cell_labels.iter().zip(&map.cells);
+    if labels.any(|(label, &cell)| mesh.cell_labels.get(cell as usize) != Some(label)) {
+        return Err(failed(Error::mismatch("a cell has moved to another object of the same name")));
+    }
     Ok(Checked { streams, decoded, map, largest_error })
 }

@@ -146,6 +146,10 @@ impl<'a> Pair<'a> {
         distinct.number(&Label::default());
         let labels = [original, copy].map(|mesh| mesh.labels.iter().map(|label| distinct.number(label)).collect());
         let pair = Self { original, copy, bounds, chord: bounds.normal_chord(), rows, labels };
+        // A copy without headings gets the likeliest, which is all that format version 1 can say.
+        require(copy.headings.is_empty() || copy.headings == original.headings, || {
+            "their `o`, `g`, `usemtl` or `s` statements differ".into()
+        })?;
         pair.check_notes()?;
         pair.check_declarations()?;
         pair.check_cited_attributes()?;

@@ -5,6 +5,7 @@ mod buffers;
 mod cells;
 mod compare;
 mod construct;
+mod headings;
 mod lists;
 mod pairing;
 mod properties;
@@ -18,6 +19,7 @@ pub use cells::CellKind;
 pub(crate) use cells::{Alignment, Cells, next_in, previous_in};
 pub use compare::Bounds;
 pub(crate) use compare::{Correspondence, compare};
+pub(crate) use headings::{Heading, Statement};
 pub(crate) use lists::{Interner, Lists, NONE, Partition, gather, invert, par_gather, scramble};
 pub(crate) use pairing::pair_up;
 pub(crate) use properties::{
@@ -97,6 +99,9 @@ pub struct Mesh {
     pub(crate) labels: Vec<Label>,
     /// The label of each cell. Empty when there are no labels.
     pub(crate) cell_labels: Vec<u32>,
+    /// For a mesh from an OBJ: what it states before the first cell of each label, or of the mesh if there are
+    /// no labels, and then what it states after the last cell. Empty when that is not known.
+    pub(crate) headings: Vec<Heading>,
     pub(crate) notes: Vec<Note>,
     /// The header of the PLY that the mesh came from, if it did.
     pub(crate) declarations: Vec<Declaration>,

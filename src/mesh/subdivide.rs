@@ -97,6 +97,7 @@ impl Mesh {
             cells,
             format: self.format,
             labels: self.labels.clone(),
+            headings: self.headings.clone(),
             notes: self.notes.clone(),
             declarations: self.declarations.clone(),
             folder: self.folder.clone(),

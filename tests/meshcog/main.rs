@@ -9,6 +9,7 @@ mod damage;
 mod detection;
 mod library;
 mod obj;
+mod obj_names;
 mod paper;
 mod pieces;
 mod ply;

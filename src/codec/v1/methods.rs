@@ -2,7 +2,7 @@
 
 use super::attributes::Topology;
 use super::description::Description;
-use super::entropy::{Decoder, Effort, Encoder};
+use super::entropy::{Decoder, Effort};
 use super::layers::{LayerCoder, Layers, Order, SplitVertices};
 use super::surface::{BlockPlan, Budget, Setting, Source, Surface, code_block};
 use crate::codec::methods::{AttributeMethod, DescriptionMethod, Groundwork, Kind, OrderMethod, Port};
@@ -21,13 +21,13 @@ pub const QUICK: u8 = 1;
 macro_rules! range_coded {
     ($port:expr, $kind:expr, |$coder:ident| $code:expr) => {
         match $port {
-            Port::Read(bytes) => {
-                let $coder = &mut Decoder::new(bytes);
+            $crate::codec::methods::Port::Read(bytes) => {
+                let $coder = &mut $crate::codec::v1::entropy::Decoder::new(bytes);
                 let result = $code?;
-                check_end($coder, $kind).map(|()| result)
+                $crate::codec::v1::check_end($coder, $kind).map(|()| result)
             }
-            Port::Write(bytes) => {
-                let mut encoder = Encoder::default();
+            $crate::codec::methods::Port::Write(bytes) => {
+                let mut encoder = $crate::codec::v1::entropy::Encoder::default();
                 let $coder = &mut encoder;
                 let result = $code?;
                 *bytes = encoder.finish();
@@ -36,8 +36,9 @@ macro_rules! range_coded {
         }
     };
 }
+pub(crate) use range_coded;
 
-fn check_end(decoder: &Decoder, kind: Kind) -> Result<()> {
+pub fn check_end(decoder: &Decoder, kind: Kind) -> Result<()> {
     if decoder.is_at_end() {
         Ok(())
     } else {

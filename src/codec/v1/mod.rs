@@ -13,4 +13,5 @@ mod methods;
 pub mod regression;
 pub mod surface;
 
-pub use methods::{QUICK, THOROUGH};
+pub(crate) use methods::range_coded;
+pub use methods::{QUICK, THOROUGH, check_end};

@@ -3,12 +3,12 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::NAME_KEYWORDS;
+use super::names::attach_names;
 use super::statements::{Event, Statements, is_continued};
 use crate::error::{Error, Location, Result, quoted};
 use crate::formats::text::{Lines, Words, line_at, refuse_impostors, without_padding};
 use crate::mesh::{
-    Anchor, Attribute, Attributes, CellKind, Column, Interner, Label, Mesh, NONE, Note, NoteKind, Scalar, label,
+    Anchor, Attribute, Attributes, CellKind, Column, Mesh, NONE, Note, NoteKind, Scalar, Statement, label,
 };
 use crate::options::Limits;
 
@@ -51,7 +51,12 @@ pub fn read(file: &[u8], limits: &Limits) -> Result<Mesh> {
     }
     let events = std::mem::take(&mut all.events);
     let mut mesh = assemble(all);
-    attach_names_and_notes(&mut mesh, events);
+    let statements = events.iter().filter_map(|(anchor, event)| match event {
+        Event::Name(statement) => Some((anchor[3] as usize, statement.clone())),
+        Event::Note(_) => None,
+    });
+    attach_names(&mut mesh, statements);
+    attach_notes(&mut mesh, events);
     check_is_obj(&mesh)?;
     Ok(mesh)
 }
@@ -167,39 +172,13 @@ fn extra_columns(values: Vec<f64>, ends: &[(u32, u32)], vertices: usize) -> Vec<
     names.iter().copied().enumerate().map(column).collect()
 }
 
-fn attach_names_and_notes(mesh: &mut Mesh, mut events: Vec<(Anchor, Event)>) {
-    let (mut current, mut labels) = (Label::default(), Interner::default());
-    let mut label_up_to = |cell: usize, current: &Label| {
-        if cell > mesh.cell_labels.len() {
-            mesh.cell_labels.resize(cell, labels.number(current));
-        }
-    };
-    for (anchor, event) in &mut events {
-        if let Event::Name(part, name) = event {
-            if *part == label::SMOOTHING && matches!(&name[..], b"off" | b"0") {
-                name.clear();
-            }
-            if current[*part] != *name {
-                label_up_to(anchor[3] as usize, &current);
-                current[*part].clone_from(name);
-            }
-        }
-    }
-    if current != Label::default()
-        || events.iter().any(|(_, event)| matches!(event, Event::Name(_, name) if !name.is_empty()))
-    {
-        label_up_to(mesh.cells.len(), &current);
-    }
-    mesh.labels = labels.keys;
-    if mesh.labels.iter().all(|names| *names == Label::default()) {
-        (mesh.labels, mesh.cell_labels) = Default::default();
-    }
-
+/// Keeps what is neither geometry nor the name of a cell.
+fn attach_notes(mesh: &mut Mesh, events: Vec<(Anchor, Event)>) {
     let names = mesh.labels.iter().flat_map(|names| names.iter().cloned().enumerate());
     let mut kept: FxHashSet<(usize, Vec<u8>)> = names.chain([(label::GROUP, b"default".to_vec())]).collect();
     // An object without cells owns the vertices that follow it, so among several, places matter.
     let objects = events.iter().filter_map(|(at, event)| match event {
-        Event::Name(label::OBJECT, name) => Some((at[0] as usize, name)),
+        Event::Name(Statement { part: label::OBJECT, text: name }) => Some((at[0] as usize, name)),
         _ => None,
     });
     let objects: Vec<_> = objects.collect();
@@ -211,11 +190,11 @@ fn attach_names_and_notes(mesh: &mut Mesh, mut events: Vec<(Anchor, Event)>) {
 
     for (at, event) in events {
         match event {
-            Event::Name(part, name) => {
+            Event::Name(Statement { part, text: name }) => {
                 let anchor = (part == label::OBJECT && anchor_objects).then_some(at);
                 if anchor.is_some() || part != label::SMOOTHING && !name.is_empty() && kept.insert((part, name.clone()))
                 {
-                    let text = [NAME_KEYWORDS[part], &name].join(&b' ');
+                    let text = [Statement::KEYWORDS[part], &name].join(&b' ');
                     mesh.notes.push(Note { anchor, ..Note::new(NoteKind::Statement, text.trim_ascii_end()) });
                 }
             }

@@ -1,16 +1,15 @@
 //! Parses a run of OBJ lines without knowing what came before it, so that runs can be parsed in parallel.
 
-use super::{NAME_KEYWORDS, POOL_KEYWORDS};
+use super::POOL_KEYWORDS;
 use crate::error::{Error, Result, quoted};
 use crate::formats::numbers::NumberReader;
 use crate::formats::text::{Lines, Words, with_plain_spaces, without_padding};
 use crate::geometry::Vec3;
-use crate::mesh::{Anchor, CellKind, Cells, LAST_BLANK, NONE, Note, NoteKind};
+use crate::mesh::{Anchor, CellKind, Cells, LAST_BLANK, NONE, Note, NoteKind, Statement, label};
 
 /// A line that is neither a vector nor a cell.
 pub enum Event {
-    /// Sets this part of the label.
-    Name(usize, Vec<u8>),
+    Name(Statement),
     Note(Note),
 }
 
@@ -82,8 +81,11 @@ impl Statements {
                 return self.statement(&with_plain_spaces(line).unwrap_or_default());
             }
             Some(keyword) => {
-                self.event(match NAME_KEYWORDS.iter().position(|&name| name == keyword) {
-                    Some(part) => Event::Name(part, words.rest().to_vec()),
+                self.event(match Statement::KEYWORDS.iter().position(|&name| name == keyword) {
+                    Some(label::SMOOTHING) if words.clone().rest() == b"0" => {
+                        Event::Name(Statement::setting(label::SMOOTHING, b""))
+                    }
+                    Some(part) => Event::Name(Statement { part, text: words.rest().to_vec() }),
                     None => Event::Note(Note::new(NoteKind::Statement, Words(line).rest())),
                 });
                 return Ok(());
