@@ -8,6 +8,7 @@ use std::sync::OnceLock;
 use kiddo::{ImmutableKdTree, SquaredEuclidean};
 
 use crate::geometry::{BoundingBox, Mat3, Vec3};
+use crate::mesh::{Id, PointId};
 
 /// A fuller bucket is left to the tree, so that clusters cannot make a search quadratic.
 const FULLEST_BUCKET: usize = 64;
@@ -25,7 +26,7 @@ pub struct Nearest<'a> {
     origin: Vec3,
     cells_per_unit: f64,
     /// The points of each bucket, each after the whole hash of its cell, and where each bucket starts.
-    sorted: Vec<(u32, u32)>,
+    sorted: Vec<(u32, PointId)>,
     starts: Vec<u32>,
     tree: OnceLock<Option<ImmutableKdTree<f64, 3>>>,
 }
@@ -48,12 +49,12 @@ impl<'a> Nearest<'a> {
     fn with_cells(points: &'a [Vec3], low: Vec3, cells_per_unit: f64) -> Self {
         // The odd offset keeps round coordinates off the walls.
         let origin = low - Vec3([2.381_966; 3]) * (1.0 / cells_per_unit);
-        let (sorted, starts) = (vec![(0, 0); points.len()], vec![0; points.len().next_power_of_two() + 2]);
+        let (sorted, starts) = (vec![(0, PointId(0)); points.len()], vec![0; points.len().next_power_of_two() + 2]);
         let mut index = Self { points, origin, cells_per_unit, sorted, starts, tree: OnceLock::new() };
         let buckets: Vec<(usize, u32)> = points.iter().map(|&point| index.bucket(index.cell(point, 0.0))).collect();
         buckets.iter().for_each(|&(bucket, _)| index.starts[bucket + 2] += 1);
         (2..index.starts.len()).for_each(|bucket| index.starts[bucket] += index.starts[bucket - 1]);
-        for (point, (bucket, tag)) in (0..).zip(buckets) {
+        for (point, (bucket, tag)) in PointId::first(points.len()).zip(buckets) {
             let end = &mut index.starts[bucket + 1];
             index.sorted[*end as usize] = (tag, point);
             *end += 1;
@@ -85,10 +86,10 @@ impl<'a> Nearest<'a> {
 
     /// The nearest point, if it is within `radius`.
     #[inline]
-    pub fn nearest(&self, position: Vec3, radius: f64) -> Option<u32> {
+    pub fn nearest(&self, position: Vec3, radius: f64) -> Option<PointId> {
         let from_tree = || {
             let found = self.tree()?.query(&for_tree(position)).nearest_one::<SquaredEuclidean<f64>>().execute();
-            (found.distance <= radius * radius).then_some(found.item)
+            (found.distance <= radius * radius).then_some(PointId(found.item))
         };
         // What the position's own cell holds usually rules out all the others.
         let (home, mut best) = (self.cell(position, 0.0), (radius * radius, None));
@@ -114,18 +115,18 @@ impl<'a> Nearest<'a> {
 
     /// Improves `best`, a squared distance and a point, from one cell. Fails if that is too full.
     #[inline(always)]
-    fn search(&self, cell: [u32; 3], position: Vec3, best: &mut (f64, Option<u32>)) -> bool {
+    fn search(&self, cell: [u32; 3], position: Vec3, best: &mut (f64, Option<PointId>)) -> bool {
         let (bucket, tag) = self.bucket(cell);
         let entries = &self.sorted[self.starts[bucket] as usize..self.starts[bucket + 1] as usize];
         for &(_, point) in entries.iter().take(FULLEST_BUCKET).filter(|entry| entry.0 == tag) {
-            let distance = (self.points[point as usize] - position).length_squared();
+            let distance = (self.points[point] - position).length_squared();
             *best = if distance <= best.0 { (distance, Some(point)) } else { *best };
         }
         entries.len() <= FULLEST_BUCKET
     }
 
     /// The nearest `most` points within `radius`, nearest first.
-    pub fn within(&self, position: Vec3, radius: f64, most: usize) -> Vec<u32> {
+    pub fn within(&self, position: Vec3, radius: f64, most: usize) -> Vec<PointId> {
         let (Some(tree), Ok(most)) = (self.tree(), most.min(self.points.len()).try_into()) else { return Vec::new() };
         let position = for_tree(position);
         // Turning rounds, so the radius allows for that.
@@ -133,7 +134,7 @@ impl<'a> Nearest<'a> {
         let query = tree.query(&position).nearest_n::<SquaredEuclidean<f64>>(most);
         let mut found = query.within((radius * radius).clamp(f64::MIN_POSITIVE, f64::MAX)).execute();
         found.sort_by(|a, b| a.distance.total_cmp(&b.distance).then(a.item.cmp(&b.item)));
-        found.iter().map(|near| near.item).collect()
+        found.iter().map(|near| PointId(near.item)).collect()
     }
 }
 
@@ -145,13 +146,13 @@ mod tests {
     fn finds_every_point_of_a_flat_wall() {
         let wall: Vec<Vec3> = (0..5000).map(|i| Vec3([f64::from(i % 2), 3.0, f64::from(i / 2)])).collect();
         let index = Nearest::new(&wall);
-        for (i, &point) in (0..).zip(&wall) {
+        for (i, &point) in (0..).map(PointId).zip(&wall) {
             assert_eq!([0.1, 1e3].map(|radius| index.nearest(point, radius)), [Some(i); 2]);
             assert_eq!(index.within(point, 0.0, 8), [i]);
         }
         let mut near = index.within(wall[10], 1.0, 8);
         near[1..].sort_unstable();
-        assert_eq!(near, [10, 8, 11, 12]);
+        assert_eq!(near, [10, 8, 11, 12].map(PointId));
         assert_eq!(index.nearest(Vec3([0.5, 3.0, 0.5]), 0.1), None);
     }
 

@@ -1,10 +1,11 @@
 //! `detect`: the symmetry of a mesh, as a whole and in parts.
 
+use crate::complex::summary::{PartSummary, PlacedGroup};
 use crate::encode::Job;
 use crate::error::Result;
 use crate::mesh::{Mesh, Welded};
 use crate::options::Options;
-use crate::symmetry::{PartSummary, Piece, PlacedGroup, Plan, Prices, plans, whole_symmetry};
+use crate::symmetry::{Plan, Prices, plans, whole_symmetry};
 
 /// The symmetry of a mesh.
 #[derive(Clone, Debug, PartialEq)]
@@ -47,15 +48,9 @@ pub fn detect(mesh: &Mesh, options: &Options) -> Result<Detection> {
     let plan = all_that_repeats(&Job::new(mesh, &welded, 0, options), &welded, options)?;
 
     let mut is_plain = vec![true; welded.shape.points.len()];
-    let cells = plan.pieces.iter().flat_map(|piece| piece.cells());
-    cells.flat_map(|cell| welded.shape.cells.get(cell as usize)).for_each(|&point| is_plain[point as usize] = false);
-    let part = |piece: &Piece| {
-        let orbits = piece.used_orbits();
-        let points = orbits.iter().map(|&orbit| piece.points.orbit(orbit).len()).sum();
-        PartSummary::new(&piece.symmetry, piece.instances.len(), points, orbits.len())
-    };
-    let mut parts: Vec<PartSummary> = plan.pieces.iter().map(|piece| part(piece)).collect();
-    parts.sort_by_key(|part| std::cmp::Reverse(part.vertices));
+    let cells = plan.pieces.iter().flat_map(|found| found.cover.cells());
+    cells.flat_map(|cell| welded.shape.cells.get(cell)).for_each(|&point| is_plain[point] = false);
+    let parts = PartSummary::of_all(plan.pieces.iter().map(|found| &found.piece));
     let by_parts =
         parts.iter().map(|part| part.stored_vertices).sum::<usize>() + is_plain.iter().filter(|&&plain| plain).count();
     let (orbits, welded_vertices) = (whole.orbits.fibers.orbit_count(), is_plain.len());

@@ -1,6 +1,5 @@
 //! `pack`: find pieces, encode them, and prove the result by decoding it.
 
-use super::quotient::regular_action;
 use super::unpack::Info;
 use crate::codec::container::{assemble, version_for};
 use crate::encode::{Checked, encode_mesh};
@@ -52,10 +51,7 @@ impl Packed {
 /// cancelled, or the check by decoding fails.
 pub fn pack(mesh: &Mesh, options: &Options) -> Result<Packed> {
     options.validate()?;
-    mesh.check_limits(&options.limits)?;
-    let subdivisions = if options.subdivide { regular_action(mesh, options)?.subdivisions } else { 0 };
-    let mesh = &*mesh.subdivided(subdivisions, &options.limits)?;
-    let Checked { streams, decoded, largest_error, .. } = encode_mesh(mesh, subdivisions, options)?;
+    let Checked { streams, decoded, largest_error, .. } = encode_mesh(mesh, options)?;
     let bytes = assemble(&streams);
     Ok(Packed { info: Info::new(&decoded, version_for(&streams), bytes.len()), bytes, largest_error })
 }

@@ -4,12 +4,13 @@ use std::path::Path;
 
 use super::files::read_file;
 use crate::codec::container::{SIGNATURE, split};
-use crate::codec::{Decoded, PieceRecord, decode_mesh};
+use crate::codec::{Decoded, decode_mesh};
+use crate::complex::subdivided;
+use crate::complex::summary::PartSummary;
 use crate::error::Result;
 use crate::folder::Folder;
 use crate::mesh::{Bounds, Counts, Format, Mesh, compare, pair_up};
 use crate::options::Options;
-use crate::symmetry::PartSummary;
 
 /// What a `.cog` holds.
 #[derive(Clone, Debug, PartialEq)]
@@ -53,11 +54,7 @@ impl Info {
     pub(super) fn new(decoded: &Decoded, version: u8, bytes: usize) -> Self {
         let in_streams: usize = decoded.sizes.iter().map(|(_, bytes)| bytes).sum();
         let container = Some(("container", bytes.saturating_sub(in_streams))).filter(|&(_, bytes)| bytes > 0);
-        let part = |piece: &PieceRecord| {
-            PartSummary::new(&piece.symmetry, piece.motions.len(), piece.points, piece.lift_positions.len())
-        };
-        let mut parts: Vec<PartSummary> = decoded.pieces.iter().map(part).collect();
-        parts.sort_by_key(|part| std::cmp::Reverse(part.vertices));
+
         Self {
             bytes,
             version: version.into(),
@@ -66,7 +63,7 @@ impl Info {
             attributes: decoded.mesh.attribute_names(),
             bounds: decoded.bounds,
             subdivisions: decoded.subdivisions,
-            parts,
+            parts: PartSummary::of_all(&decoded.pieces),
             welded_vertices: decoded.points,
             // A point on a seam between streams or pieces is in each of them.
             stored_vertices: decoded.stored_points.min(decoded.points),
@@ -129,7 +126,7 @@ pub struct Verified {
 pub fn verify(original: &Mesh, cog: &[u8], options: &Options) -> Result<Verified> {
     let contents = split(cog)?;
     let decoded = decode_mesh(&contents.streams, options)?;
-    let original = &*original.subdivided(decoded.subdivisions, &options.limits)?;
+    let original = &*subdivided(original, decoded.subdivisions, &options.limits)?;
     let map = pair_up(original, &decoded.mesh, &decoded.bounds)?;
     let largest_error = compare(original, &decoded.mesh, &map, &decoded.bounds, true)?;
     Ok(Verified { info: Info::new(&decoded, contents.version, cog.len()), largest_error })

@@ -6,7 +6,8 @@ use super::container::Stream;
 use super::methods::{Coder, Kind, Method, Port};
 use super::v1::description::Description;
 use super::v1::layers::{Streams, assemble, code_layers};
-use super::v1::surface::{Budget, Ledger, PieceRecord, Surface};
+use super::v1::surface::{Budget, Ledger, Surface};
+use crate::complex::Piece;
 use crate::error::{Error, Result};
 use crate::mesh::{Bounds, Heading, Mesh};
 use crate::options::{Options, Stage};
@@ -19,7 +20,7 @@ pub struct Decoded {
     pub mesh: Mesh,
     pub bounds: Bounds,
     pub subdivisions: u32,
-    pub pieces: Vec<PieceRecord>,
+    pub pieces: Vec<Piece>,
     /// The welded points, and how many of them the file holds.
     pub points: usize,
     pub stored_points: usize,

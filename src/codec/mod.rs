@@ -9,6 +9,5 @@ pub mod statements;
 pub mod v1;
 
 pub use decode::{Decoded, SURFACE_SHARE, decode_mesh};
-pub use v1::surface::PieceRecord;
 #[cfg(feature = "picture")]
 pub use {decode::posed_surface, v1::surface::Surface};

@@ -44,13 +44,14 @@ impl Action {
             images.copy_from_slice(&permutations.images(vertex));
             true
         };
-        vertices.extend(0..complex.count(0) as u32, images, |_, _| false);
+        vertices.complete(images, |_, _| false);
         Self::induced(complex, vertices)
     }
 
     /// The action that an action on all the vertices induces.
     pub(super) fn induced(complex: SimplicialComplex, vertices: Orbits) -> Result<Self> {
-        let (group, mut orbits) = (vertices.group().clone(), Vec::new());
+        let group = vertices.group().clone();
+        let mut orbits = Vec::new();
         for dimension in complex.dimensions().skip(1) {
             let images = |index: u32, images: &mut [u32]| {
                 let own = complex.vertices(Simplex::new(dimension, index));
@@ -59,7 +60,7 @@ impl Action {
                 !images.contains(&NONE)
             };
             let mut layer = Orbits::new(group.clone(), complex.count(dimension));
-            if let Some(index) = layer.extend(0..complex.count(dimension) as u32, images, |_, _| true) {
+            if let Some(index) = layer.complete(images, |_, _| true) {
                 let lost = complex.vertices(Simplex::new(dimension, index));
                 return Err(Error::invalid(format!("the group takes {lost:?} to what is no simplex")));
             }
@@ -86,9 +87,7 @@ impl Action {
 
     /// The paper's `orb`: the simplices in the orbit of `x`.
     pub fn orb(&self, x: Simplex) -> Vec<Simplex> {
-        let orbits = &self.orbits[x.dimension()];
-        let members = orbits.address(x.index).map_or(&[][..], |address| orbits.orbit(address.orbit));
-        members.iter().map(|&index| Simplex { index, ..x }).collect()
+        self.orbits[x.dimension()].orbit_of(x.index).iter().map(|&index| Simplex { index, ..x }).collect()
     }
 
     /// The paper's `stab`: the elements that take `x` to itself.
@@ -109,8 +108,7 @@ impl Action {
 
     /// One simplex of each orbit of a dimension, by orbit number.
     pub(super) fn representatives(&self, dimension: usize) -> impl Iterator<Item = Simplex> {
-        let orbits = &self.orbits[dimension];
-        orbits.fibers.orbits().map(move |orbit| Simplex::new(dimension, orbits.orbit(orbit)[0]))
+        self.orbits[dimension].lifts().map(move |index| Simplex::new(dimension, index))
     }
 
     /// The orbit numbers of the vertices of `x`: its image in the quotient.

@@ -27,6 +27,20 @@ impl Compression {
     pub fn lift(&self, y: Simplex) -> Simplex {
         Simplex { index: self.lifts[y.dimension()][y.index()], ..y }
     }
+
+    /// The lifts of the simplices that are no face of another, the highest dimension first.
+    pub(crate) fn maximal_lifts(&self) -> Vec<Simplex> {
+        let quotient = self.complex_of_groups.quotient();
+        let mut is_facet: Vec<Vec<bool>> = quotient.counts().iter().map(|&count| vec![false; count]).collect();
+        let mut lifts = Vec::new();
+        for y in quotient.dimensions().rev().flat_map(|dimension| quotient.simplices(dimension)) {
+            quotient.facets(y).for_each(|facet| is_facet[facet.dimension()][facet.index()] = true);
+            if !is_facet[y.dimension()][y.index()] {
+                lifts.push(self.lift(y));
+            }
+        }
+        lifts
+    }
 }
 
 impl Action {
@@ -88,7 +102,7 @@ impl<'a> LiftSearch<'a> {
         let cofacets = |dimension: usize| {
             let facets: Vec<u32> =
                 complex.par_simplices(dimension).flat_map_iter(|x| complex.facets(x)).map(|z| z.index).collect();
-            let mut cofacets = Lists::by_class(complex.count(dimension - 1), &facets);
+            let mut cofacets: Lists = Lists::by_class(complex.count(dimension - 1), &facets);
             cofacets.items.iter_mut().for_each(|at| *at /= dimension as u32 + 1);
             cofacets
         };

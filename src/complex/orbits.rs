@@ -1,12 +1,12 @@
-//! Sets that a group acts on, stored as (lift, coset) pairs: the Basic Construction for one dimension.
+//! Sets that a group acts on, stored as (lift, coset) pairs: points, polygons and simplices alike.
 //!
-//! Points, polygons and simplices all use this, in `pack` and in the simplicial API alike.
+//! Format version 1 numbers the points of a piece as [`Fibers`] numbers its members, so that must never change.
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::group::{Cosets, Element, Group, Subgroup};
-use crate::mesh::NONE;
+use crate::mesh::{ById, Id, NONE};
 
 /// An orbit: one cell of the quotient.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -57,6 +57,16 @@ impl Fibers {
         let mut fibers =
             Self { group, cosets: Vec::new(), known: FxHashMap::default(), stabilizer_of: Vec::new(), starts: vec![0] };
         fibers.intern(&Subgroup::trivial());
+        fibers
+    }
+
+    /// One orbit for each stabilizer.
+    pub fn with_stabilizers(group: Group, stabilizers: impl IntoIterator<Item = Subgroup>) -> Self {
+        let mut fibers = Self::new(group);
+        for subgroup in stabilizers {
+            let stabilizer = fibers.intern(&subgroup);
+            fibers.push(stabilizer);
+        }
         fibers
     }
 
@@ -152,59 +162,69 @@ impl Fibers {
 
 /// The orbits of numbered items. An item may be in none, where the symmetry is partial.
 #[derive(Clone, Debug)]
-pub struct Orbits {
+pub struct Orbits<I = u32> {
     pub fibers: Fibers,
     /// The item that each member of the fibers is.
-    pub items: Vec<u32>,
-    addresses: Vec<Address>,
+    pub items: Vec<I>,
+    addresses: ById<I, Address>,
 }
 
-impl Orbits {
+/// The address of an item that is in no orbit.
+const NOWHERE: Address = Address { orbit: Orbit(NONE), element: Element::IDENTITY };
+
+impl<I: Id> Orbits<I> {
+    /// The most images that are looked for in one batch, and the fewest that are worth several threads.
+    const LARGEST_BATCH: usize = 1 << 15;
+    const LEAST_PARALLEL_BATCH: usize = 2048;
+    const IMAGES_PER_TASK: usize = 256;
+
     pub fn new(group: Group, item_count: usize) -> Self {
-        Self { fibers: Fibers::new(group), items: Vec::new(), addresses: vec![Address::lift(Orbit(NONE)); item_count] }
+        Self { fibers: Fibers::new(group), items: Vec::new(), addresses: ById::filled(item_count, NOWHERE) }
     }
 
     /// Fibers whose members are the items, in their own order.
     pub fn of_members(fibers: Fibers) -> Self {
         let of_orbit =
             |orbit| fibers.cosets(orbit).representatives.iter().map(move |&element| Address { orbit, element });
-        let addresses: Vec<Address> = fibers.orbits().flat_map(of_orbit).collect();
-        Self { items: (0..addresses.len() as u32).collect(), addresses, fibers }
+        let addresses: ById<I, Address> = fibers.orbits().flat_map(of_orbit).collect();
+        Self { items: addresses.ids().collect(), addresses, fibers }
     }
 
-    /// Makes a lift of each of `candidates` that is in no orbit yet. `images(item, out)` fills in
-    /// the item's image under each element, or says that some image does not exist.
+    /// Makes a lift of each item that is in no orbit yet. `images(item, out)` fills in the item's image
+    /// under each element, or says that some image does not exist.
     ///
     /// Stops at the first item that gets no orbit and that `give_up` accepts, and returns it. The
     /// images of a batch of items are found in parallel; the result does not depend on the threads.
-    pub fn extend(
+    pub fn complete(
         &mut self,
-        candidates: impl IntoIterator<Item = u32>,
-        images: impl Fn(u32, &mut [u32]) -> bool + Sync,
-        mut give_up: impl FnMut(&mut Self, u32) -> bool,
-    ) -> Option<u32> {
-        let order = self.fibers.group.order();
-        let (mut candidates, mut batch, mut table) = (candidates.into_iter(), Vec::new(), Vec::new());
+        images: impl Fn(I, &mut [I]) -> bool + Sync,
+        mut give_up: impl FnMut(&mut Self, I) -> bool,
+    ) -> Option<I> {
+        let order = self.group().order();
+        let mut candidates = self.addresses.ids();
+        let mut batch = Vec::new();
+        let mut table = Vec::new();
         // Members of one orbit in one batch waste work, so batches start small and shrink when that happens.
-        let (mut size, largest) = (1, ((self.addresses.len() / 16).min(1 << 15) / order).max(1));
+        let largest = ((self.addresses.len() / 16).min(Self::LARGEST_BATCH) / order).max(1);
+        let mut size = 1;
         loop {
             batch.clear();
             batch.extend(candidates.by_ref().filter(|&item| self.address(item).is_none()).take(size));
             if batch.is_empty() {
                 return None;
             }
-            table.resize(batch.len() * order, NONE);
-            let fill = |(row, &item): (&mut [u32], &u32)| row[0] = if images(item, row) { item } else { NONE };
-            if table.len() < 2048 {
+            table.resize(batch.len() * order, I::NONE);
+            let fill = |(row, &item): (&mut [I], &I)| row[0] = if images(item, row) { item } else { I::NONE };
+            if table.len() < Self::LEAST_PARALLEL_BATCH {
                 table.chunks_mut(order).zip(&batch).for_each(fill);
             } else {
-                table.par_chunks_mut(order).zip(&batch).with_min_len(256 / order + 1).for_each(fill);
+                table.par_chunks_mut(order).zip(&batch).with_min_len(Self::IMAGES_PER_TASK / order + 1).for_each(fill);
             }
             let mut wasted = 0;
             for (row, &item) in table.chunks(order).zip(&batch) {
                 if self.address(item).is_some() {
                     wasted += 1;
-                } else if (row[0] == NONE || !self.add(row)) && give_up(self, item) {
+                } else if (row[0] == I::NONE || !self.add(row)) && give_up(self, item) {
                     return Some(item);
                 }
             }
@@ -214,27 +234,25 @@ impl Orbits {
 
     /// Adds the orbit of `images[0]`, given its image under each element, if these really are an
     /// orbit and none of them is in another.
-    pub fn add(&mut self, images: &[u32]) -> bool {
-        let fixing = self.fibers.group.elements().filter(|g| images[g.index()] == images[0]);
+    pub fn add(&mut self, images: &[I]) -> bool {
+        let fixing = self.group().elements().filter(|g| images[g.index()] == images[0]);
         let stabilizer = match fixing.clone().nth(1) {
             None => Stabilizer::TRIVIAL,
             Some(_) => self.fibers.intern(&Subgroup::closure(&self.fibers.group, fixing, |_| true).0),
         };
-        let (cosets, orbit) = (self.fibers.cosets_of(stabilizer), Orbit(self.fibers.orbit_count() as u32));
-        if stabilizer != Stabilizer::TRIVIAL
-            && self.fibers.group.elements().any(|g| images[g.index()] != images[cosets.minrep(g).index()])
-        {
+        let cosets = self.fibers.cosets_of(stabilizer);
+        let follows_its_coset = |g: Element| images[g.index()] == images[cosets.minrep(g).index()];
+        if stabilizer != Stabilizer::TRIVIAL && !self.group().elements().all(follows_its_coset) {
             return false;
         }
+        let orbit = Orbit(self.fibers.orbit_count() as u32);
         for &element in &cosets.representatives {
             let item = images[element.index()];
-            if self.addresses[item as usize].orbit != Orbit(NONE) {
-                self.items
-                    .drain(self.fibers.member_count()..)
-                    .for_each(|item| self.addresses[item as usize].orbit = Orbit(NONE));
+            if self.addresses[item].orbit != NOWHERE.orbit {
+                self.items.drain(self.fibers.member_count()..).for_each(|added| self.addresses[added] = NOWHERE);
                 return false;
             }
-            self.addresses[item as usize] = Address { orbit, element };
+            self.addresses[item] = Address { orbit, element };
             self.items.push(item);
         }
         self.fibers.push(stabilizer);
@@ -246,31 +264,47 @@ impl Orbits {
     }
 
     #[inline(always)]
-    pub fn address(&self, item: u32) -> Option<Address> {
-        Some(self.addresses[item as usize]).filter(|address| address.orbit != Orbit(NONE))
+    pub fn address(&self, item: I) -> Option<Address> {
+        Some(self.addresses[item]).filter(|address| address.orbit != NOWHERE.orbit)
     }
 
     /// The items of an orbit, its lift first.
     #[inline(always)]
-    pub fn orbit(&self, orbit: Orbit) -> &[u32] {
+    pub fn orbit(&self, orbit: Orbit) -> &[I] {
         &self.items[self.fibers.members(orbit)]
+    }
+
+    /// The items in the orbit of an item, if it is in one.
+    pub fn orbit_of(&self, item: I) -> &[I] {
+        self.address(item).map_or(&[], |address| self.orbit(address.orbit))
+    }
+
+    /// The first item of each orbit.
+    pub fn lifts(&self) -> impl ExactSizeIterator<Item = I> + Clone {
+        self.fibers.orbits().map(|orbit| self.orbit(orbit)[0])
+    }
+
+    /// The item at an address, moved by `g`.
+    #[inline(always)]
+    pub fn item(&self, g: Element, address: Address) -> I {
+        self.items[self.fibers.member(g, address) as usize]
     }
 
     /// The image of an item that is in an orbit.
     #[inline(always)]
-    pub fn act(&self, g: Element, item: u32) -> u32 {
-        self.items[self.fibers.member(g, self.addresses[item as usize]) as usize]
+    pub fn act(&self, g: Element, item: I) -> I {
+        self.item(g, self.addresses[item])
     }
 
     /// The stabilizer of an item that is in an orbit.
-    pub fn stab(&self, item: u32) -> Subgroup {
-        let Address { orbit, element } = self.addresses[item as usize];
+    pub fn stab(&self, item: I) -> Subgroup {
+        let Address { orbit, element } = self.addresses[item];
         self.fibers.cosets(orbit).subgroup.conjugated(self.group(), element)
     }
 
     /// An element that takes `from` to `to`: the identity if they are the same.
     #[inline(always)]
-    pub fn trans(&self, from: u32, to: u32) -> Option<Element> {
+    pub fn trans(&self, from: I, to: I) -> Option<Element> {
         let (from, to) = (self.address(from)?, self.address(to)?);
         (from.orbit == to.orbit).then(|| self.group().prod(to.element, self.group().inv(from.element)))
     }

@@ -2,6 +2,9 @@
 
 use rayon::prelude::*;
 
+use super::triple::Triple;
+use crate::mesh::{CellId, CellKind, Cells, PointId};
+
 use super::action::Action;
 use super::of_groups::ComplexOfGroups;
 use super::orbits::{Address, Fibers, Orbit, Orbits};
@@ -39,42 +42,48 @@ impl ComplexOfGroups {
         if let Some(violation) = self.violation() {
             return Err(Error::invalid(violation.to_string()));
         }
-        let (group, quotient) = (&self.group, &self.quotient);
-        let entries = |(layer, width): (&Vec<crate::group::Subgroup>, u64)| {
-            width * layer.iter().map(|stabilizer| (group.order() / stabilizer.order()) as u64).sum::<u64>()
+        self.check_unfolded_size()?;
+        let triples: Vec<Triple> = self.quotient.dimensions().map(|dimension| self.triple(dimension)).collect();
+        let unfold = |triple: &Triple| {
+            let mut simplices = Cells::default();
+            triple.unfold(PointId(0), |_| false, &mut simplices);
+            simplices.items().iter().map(|vertex| vertex.0).collect()
         };
-        SimplicialComplex::check_size(self.stabilizers.iter().zip(1..).map(entries).sum())?;
-        let fibers = |dimension: usize| {
-            let mut fibers = Fibers::new(group.clone());
-            for subgroup in self.stabilizers.get(dimension).into_iter().flatten() {
-                let stabilizer = fibers.intern(subgroup);
-                fibers.push(stabilizer);
-            }
-            fibers
+        let complex = SimplicialComplex::closed(triples.iter().map(unfold).collect());
+
+        let find_lifts = |triple: &Triple| {
+            let find = |y: CellId| complex.find_among(triple.image(y, Element::IDENTITY).map(|vertex| vertex.0));
+            triple.lifts.ids().in_parallel().filter_map(find).map(|x| x.index).collect()
         };
-        let vertices = fibers(0);
+        let lifts = triples.iter().map(find_lifts).collect();
+        Ok(Reconstruction { action: Action::induced(complex, Orbits::of_members(self.fibers(0)))?, lifts })
+    }
+
+    fn check_unfolded_size(&self) -> Result<()> {
+        let mut entries = 0;
+        for (layer, width) in self.stabilizers.iter().zip(1..) {
+            entries += width * layer.iter().map(|own| (self.group.order() / own.order()) as u64).sum::<u64>();
+        }
+        SimplicialComplex::check_size(entries)
+    }
+
+    /// S on the simplices of one dimension.
+    fn fibers(&self, dimension: usize) -> Fibers {
+        Fibers::with_stabilizers(self.group.clone(), self.stabilizers.get(dimension).into_iter().flatten().cloned())
+    }
+
+    /// The simplices of one dimension as cells, each with its transfers to its vertices.
+    pub(crate) fn triple(&self, dimension: usize) -> Triple {
         let corners = |y: Simplex| {
-            let address = move |&vertex: &u32| {
+            self.quotient.vertices(y).iter().map(move |&vertex| {
                 let transfer = self.transfer(y, Simplex::new(0, vertex)).unwrap_or_default();
-                Address { orbit: Orbit(vertex), element: group.inv(transfer) }
-            };
-            quotient.vertices(y).iter().map(address)
+                Address { orbit: Orbit(vertex), element: self.group.inv(transfer) }
+            })
         };
-        let layer = |dimension: usize| {
-            let cells = fibers(dimension);
-            let unfold = |y: Simplex| {
-                let (corners, vertices): (Vec<Address>, _) = (corners(y).collect(), &vertices);
-                let cosets = cells.cosets(Orbit(y.index)).representatives.iter();
-                cosets.flat_map(|&g| corners.iter().map(move |&corner| vertices.member(g, corner))).collect::<Vec<_>>()
-            };
-            quotient.par_simplices(dimension).flat_map_iter(unfold).collect()
-        };
-        let complex = SimplicialComplex::closed(quotient.dimensions().map(layer).collect());
-        let lift = |y| complex.find_among(corners(y).map(|corner| vertices.member(Element::IDENTITY, corner)));
-        let lifts = quotient
-            .dimensions()
-            .map(|d| quotient.par_simplices(d).filter_map(lift).map(|x| x.index).collect())
-            .collect();
-        Ok(Reconstruction { action: Action::induced(complex, Orbits::of_members(vertices))?, lifts })
+        let corners: Vec<Address> = self.quotient.par_simplices(dimension).flat_map_iter(corners).collect();
+        let kind = CellKind::of_simplex(dimension);
+        let mut lifts = Cells::default();
+        corners.chunks(dimension + 1).for_each(|simplex| lifts.push(kind, simplex.iter().copied()));
+        Triple { points: self.fibers(0), lifts, cells: self.fibers(dimension) }
     }
 }

@@ -5,6 +5,7 @@ use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
+use super::layout::lay_out;
 use super::precision::position_grid;
 use crate::codec::SURFACE_SHARE;
 use crate::codec::container::{Stream, file_size};
@@ -12,7 +13,7 @@ use crate::codec::methods::{Coder, Kind, Method, Port};
 use crate::codec::statements::likeliest;
 use crate::codec::v1::description::{Description, stated};
 use crate::codec::v1::layers::{Original, Streams, code_layers};
-use crate::codec::v1::surface::{BlockPlan, Budget, Source, Surface, lay_out};
+use crate::codec::v1::surface::{BlockPlan, Budget, Source, Surface};
 use crate::codec::v1::{QUICK, THOROUGH};
 use crate::error::{Error, ErrorKind, Result};
 use crate::mesh::{Bounds, Column, Correspondence, Mesh, Role, Scalar, Welded};
@@ -190,7 +191,7 @@ impl<'a> Job<'a> {
 
     fn write(&self, plan: &Plan, writer: &Writer) -> Result<Correspondence> {
         let limits = &self.options.limits;
-        let (source, blocks) = lay_out(&self.original.welded.shape, plan);
+        let (source, blocks) = lay_out(&self.original.welded.shape, plan, self.description.precision());
         let description =
             Description { blocks: blocks.iter().map(|block| block.size).collect(), ..self.description.clone() };
 

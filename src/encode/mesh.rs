@@ -7,10 +7,11 @@ use rayon::prelude::*;
 use super::job::{Encoded, Job};
 use crate::codec::container::{Stream, borrowed, file_size};
 use crate::codec::{Decoded, decode_mesh};
+use crate::complex::subdivided;
 use crate::error::{Error, ErrorKind, Result};
-use crate::mesh::{Correspondence, Mesh, Welded, compare};
+use crate::mesh::{Correspondence, Id, Mesh, Welded, compare};
 use crate::options::Options;
-use crate::symmetry::{Plan, plans};
+use crate::symmetry::{Explicit, Plan, plans};
 
 /// Meshes of up to this many cells are encoded with several plans, and the smallest result is kept.
 const MOST_CELLS_FOR_ALTERNATIVES: usize = 5000;
@@ -26,8 +27,12 @@ pub struct Checked {
     pub largest_error: f64,
 }
 
-/// Encodes a mesh that has been subdivided so many times. The result is never larger than without symmetry.
-pub fn encode_mesh(mesh: &Mesh, subdivisions: u32, options: &Options) -> Result<Checked> {
+/// Encodes a mesh, or its subdivision if the options ask for that. The result is never larger than without symmetry.
+pub fn encode_mesh(mesh: &Mesh, options: &Options) -> Result<Checked> {
+    mesh.check_limits(&options.limits)?;
+    let explicit = options.subdivide.then(|| Explicit::new(mesh, options)).transpose()?;
+    let subdivisions = explicit.as_ref().map_or(0, |explicit| explicit.subdivisions);
+    let mesh = &*subdivided(mesh, subdivisions, &options.limits)?;
     let welded = Welded::new(mesh);
     let job = Job::new(mesh, &welded, subdivisions, options);
     let check = |encoded| check(mesh, &welded, encoded, options);
@@ -37,7 +42,7 @@ pub fn encode_mesh(mesh: &Mesh, subdivisions: u32, options: &Options) -> Result<
     let to_beat = AtomicUsize::new(usize::MAX);
     let encode_plain = || job.encode(&Plan::default(), &to_beat);
     let search = || {
-        let best = smallest_with_symmetry(&job, &welded, options)?;
+        let best = smallest_with_symmetry(&job, &welded, explicit.as_ref(), options)?;
         if let Some(best) = &best {
             to_beat.store(file_size(&best.streams) - 1, Relaxed);
         }
@@ -59,12 +64,20 @@ pub fn encode_mesh(mesh: &Mesh, subdivisions: u32, options: &Options) -> Result<
     }
 }
 
-fn smallest_with_symmetry(job: &Job, welded: &Welded, options: &Options) -> Result<Option<Encoded>> {
+fn smallest_with_symmetry(
+    job: &Job,
+    welded: &Welded,
+    explicit: Option<&Explicit>,
+    options: &Options,
+) -> Result<Option<Encoded>> {
     if options.ignore_symmetry {
         return Ok(None);
     }
     let alternatives = welded.shape.cells.len() <= MOST_CELLS_FOR_ALTERNATIVES;
-    let plans = plans(&welded.shape, job.prices(), alternatives, options)?;
+    let plans = match explicit.and_then(|explicit| explicit.plan(&welded.shape, job.prices())) {
+        Some(compressed) => vec![compressed],
+        None => plans(&welded.shape, job.prices(), alternatives, options)?,
+    };
     let encoded: Vec<Option<Encoded>> =
         plans.into_par_iter().map(|plan| unless_cancelled(job.encode_whole(&plan))).collect::<Result<_>>()?;
     Ok(encoded.into_iter().flatten().min_by_key(|encoded| file_size(&encoded.streams)))
@@ -93,7 +106,7 @@ fn check(mesh: &Mesh, welded: &Welded, encoded: Encoded, options: &Options) -> R
     let largest_error = compare(mesh, &decoded.mesh, &map, &decoded.bounds, has_seams).map_err(failed)?;
     // Labels of equal names can stand for different objects, which the comparison does not tell apart.
     let mut labels = decoded.mesh.cell_labels.iter().zip(&map.cells);
-    if labels.any(|(label, &cell)| mesh.cell_labels.get(cell as usize) != Some(label)) {
+    if labels.any(|(label, &cell)| mesh.cell_labels.get(cell.index()) != Some(label)) {
         return Err(failed(Error::mismatch("a cell has moved to another object of the same name")));
     }
     Ok(Checked { streams, decoded, map, largest_error })

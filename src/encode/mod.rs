@@ -3,8 +3,11 @@
 #[allow(dead_code)]
 pub mod general;
 mod job;
+mod layout;
 mod mesh;
+mod piece;
 pub mod precision;
+mod seeds;
 
 pub use job::Job;
 pub use mesh::{Checked, encode_mesh};

@@ -19,7 +19,7 @@ fn coarser(exact: Grid, step: f64, scalar: Scalar, magnitude: f64) -> Option<Gri
 
 /// The grid of each axis, whether they are rounded to it, and the coarsest type that they may be written as.
 pub fn position_grid(mesh: &Mesh, max_error: f64) -> ([Grid; 3], bool, Scalar) {
-    let exact = Grid::fitting(3 * mesh.positions.len(), |k| mesh.positions[k / 3][k % 3]);
+    let exact = Grid::fitting(3 * mesh.positions.len(), |k| mesh.positions.as_slice()[k / 3][k % 3]);
     let magnitude = mesh.bounding_box().magnitude() + max_error;
     // Where floats cost next to nothing of the bound, a PLY made from the result may use them.
     let is_untyped = matches!(mesh.format, Format::Obj | Format::StlAscii);

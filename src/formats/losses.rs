@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::error::quoted;
-use crate::mesh::{CellKind, Column, Format, Mesh, NONE, Note, NoteKind, SPARE_BYTES, Scalar, label};
+use crate::mesh::{CellKind, Column, CornerId, Format, Id, Mesh, NONE, Note, NoteKind, SPARE_BYTES, Scalar, label};
 
 /// Something that was left out or changed when a mesh was written.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -93,12 +93,15 @@ fn survives_as_float(value: f64) -> bool {
 
 fn has_creases(mesh: &Mesh) -> bool {
     let Some(normals) = mesh.normals().filter(|normals| normals.corners.is_some()) else { return false };
-    let mut first = vec![NONE; mesh.positions.len()];
-    let mut corners =
-        mesh.cells.items.iter().enumerate().filter(|&(corner, &vertex)| normals.index(corner, vertex) != NONE);
+    let mut first = vec![CornerId::NONE; mesh.positions.len()];
+    let mut corners = mesh
+        .cells
+        .all_corners()
+        .zip(mesh.cells.items())
+        .filter(|&(corner, &vertex)| normals.index(corner, vertex) != NONE);
     corners.any(|(corner, &vertex)| {
-        first[vertex as usize] = first[vertex as usize].min(corner as u32);
-        let key = |corner: usize| normals.at(corner, vertex).map(|normal| normal.key());
-        key(corner) != key(first[vertex as usize] as usize)
+        first[vertex] = first[vertex].min(corner);
+        let key = |corner: CornerId| normals.at(corner, vertex).map(|normal| normal.key());
+        key(corner) != key(first[vertex])
     })
 }

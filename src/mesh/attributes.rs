@@ -1,5 +1,6 @@
 //! Values that vary across a surface, such as texture coordinates and normals.
 
+use super::ids::{CornerId, VertexId};
 use super::lists::NONE;
 use super::properties::Scalar;
 use crate::geometry::Vec3;
@@ -48,12 +49,12 @@ pub struct Attribute {
 impl Attribute {
     /// The index of the value at a corner on `vertex`, or [`NONE`].
     #[inline]
-    pub fn index(&self, corner: usize, vertex: u32) -> u32 {
-        self.corners.as_ref().map_or(vertex, |corners| corners[corner])
+    pub fn index(&self, corner: CornerId, vertex: VertexId) -> u32 {
+        self.corners.as_ref().map_or(vertex.0, |corners| corners[corner])
     }
 
     #[inline]
-    pub fn at(&self, corner: usize, vertex: u32) -> Option<Vec3> {
+    pub fn at(&self, corner: CornerId, vertex: VertexId) -> Option<Vec3> {
         let index = self.index(corner, vertex);
         (index != NONE).then(|| self.values[index as usize])
     }

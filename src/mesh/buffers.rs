@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Attribute, CellKind, Interner, Lists, Mesh, NONE, Triangulator, label};
+use super::{Attribute, CellId, CellKind, Id, Interner, Lists, Mesh, NONE, Triangulator, label};
 use crate::error::unicode;
 use crate::geometry::Vec3;
 
@@ -47,19 +47,19 @@ impl Mesh {
     /// The cells of one kind, with three indices for a triangle, two for a segment and one for a point.
     pub(crate) fn buffers(&self, kind: CellKind) -> TriangleBuffers {
         let mut keys = Interner::default();
-        let batch_of_cell = |cell: usize| {
+        let batch_of_cell = |cell: CellId| {
             let names = self.label(cell);
             let name = if names[label::OBJECT].is_empty() { &names[label::GROUP] } else { &names[label::OBJECT] };
             if self.cells.kinds[cell] == kind { keys.number(&(name, &names[label::MATERIAL])) } else { NONE }
         };
-        let batch_of: Vec<u32> = (0..self.cells.len()).map(batch_of_cell).collect();
+        let batch_of: Vec<u32> = self.cells.ids().map(batch_of_cell).collect();
 
         let (mut buffers, mut triangulator) = (TriangleBuffers::default(), Triangulator::default());
         let (mut vertices, mut drawn, colours) = (Interner::default(), Vec::new(), self.colours());
-        for (cells, (name, material)) in Lists::by_class(keys.keys.len(), &batch_of).iter().zip(&keys.keys) {
+        for (cells, (name, material)) in Lists::<CellId>::by_class(keys.keys.len(), &batch_of).iter().zip(&keys.keys) {
             let first = buffers.indices.len();
             for &cell in cells {
-                let (polygon, start) = (self.cells.get(cell as usize), self.cells.range(cell as usize).start);
+                let (polygon, start) = (self.cells.get(cell), self.cells.corners(cell).start);
                 drawn.clear();
                 match kind {
                     CellKind::Face => drawn.extend(triangulator.triangles(polygon, &self.positions).as_flattened()),
@@ -68,11 +68,11 @@ impl Mesh {
                 }
                 let mut face_normal = None;
                 for &k in &drawn {
-                    let (corner, vertex) = (start + k as usize, polygon[k as usize]);
+                    let (corner, vertex) = (start.plus(k as usize), polygon[k as usize]);
                     let value = |attribute: Option<&Attribute>| attribute?.at(corner, vertex);
                     let uv = value(self.uvs()).unwrap_or_default().0.map(|x| x as f32);
                     let normal = self.normals().map(|_| {
-                        let area = || Vec3::polygon_area(polygon.iter().map(|&v| self.positions[v as usize])).unit();
+                        let area = || Vec3::polygon_area(polygon.iter().map(|&v| self.positions[v])).unit();
                         let normal = value(self.normals())
                             .and_then(Vec3::unit)
                             .or_else(|| *face_normal.get_or_insert_with(area));
@@ -82,9 +82,9 @@ impl Mesh {
                     buffers.indices.push(index);
                     if index as usize == buffers.positions.len() {
                         let colour = |(rgb, full): ([&super::Column; 3], f64)| {
-                            rgb.map(|column| (column.values[vertex as usize] / full) as f32)
+                            rgb.map(|column| (column.values[vertex] / full) as f32)
                         };
-                        buffers.positions.push(self.positions[vertex as usize].0.map(|x| x as f32));
+                        buffers.positions.push(self.positions[vertex].0.map(|x| x as f32));
                         buffers.normals.extend(normal);
                         buffers.uvs.extend(self.uvs().map(|_| [uv[0], uv[1]]));
                         buffers.colours.extend(colours.map(colour));

@@ -1,8 +1,7 @@
-//! Faces, lines and points as lists of vertex indices.
+//! Faces, lines and points as lists of vertices.
 
-use std::ops::{Deref, Range};
-
-use super::lists::{Lists, NONE};
+use super::ids::{ById, CellId, CornerId, Id, Span};
+use super::lists::Lists;
 
 /// What a list of vertices stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -16,30 +15,111 @@ pub enum CellKind {
     Point,
 }
 
-/// Cells of any kind and size. An index into all their vertices together is a *corner*.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Cells {
-    pub kinds: Vec<CellKind>,
-    pub lists: Lists,
-}
-
-impl Deref for Cells {
-    type Target = Lists;
-    fn deref(&self) -> &Lists {
-        &self.lists
+impl CellKind {
+    /// The kind of cell that a simplex is. Those of more than two dimensions count as faces.
+    pub(crate) fn of_simplex(dimension: usize) -> Self {
+        match dimension {
+            0 => Self::Point,
+            1 => Self::Line,
+            _ => Self::Face,
+        }
     }
 }
 
-impl Cells {
+/// Cells of any kind and size. `V` is what stands at a corner: a vertex in a mesh, and a point in a shape.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Cells<V> {
+    pub kinds: ById<CellId, CellKind>,
+    /// The flat arrays, for filling in bulk.
+    pub lists: Lists<V>,
+}
+
+impl<V> Default for Cells<V> {
+    fn default() -> Self {
+        Self { kinds: ById::default(), lists: Lists::default() }
+    }
+}
+
+impl<V: Copy> Cells<V> {
+    /// Each list as a cell of one kind.
+    pub fn of_lists(kind: CellKind, lists: Lists<V>) -> Self {
+        Self { kinds: ById::filled(lists.len(), kind), lists }
+    }
+
     #[inline]
-    pub fn push(&mut self, kind: CellKind, vertices: impl IntoIterator<Item = u32>) {
+    pub fn len(&self) -> usize {
+        self.lists.len()
+    }
+
+    #[inline]
+    pub fn ids(&self) -> Span<CellId> {
+        CellId::first(self.len())
+    }
+
+    #[inline]
+    pub fn corner_count(&self) -> usize {
+        self.lists.items.len()
+    }
+
+    #[inline]
+    pub fn all_corners(&self) -> Span<CornerId> {
+        CornerId::first(self.corner_count())
+    }
+
+    #[inline]
+    pub fn corners(&self, cell: CellId) -> Span<CornerId> {
+        self.lists.range(cell).into()
+    }
+
+    /// What stands at a corner.
+    #[inline]
+    pub fn at(&self, corner: CornerId) -> V {
+        self.lists.items[corner]
+    }
+
+    /// What stands at each corner of all the cells.
+    #[inline]
+    pub fn items(&self) -> &[V] {
+        &self.lists.items
+    }
+
+    /// What stands at each corner of one cell.
+    #[inline]
+    pub fn get(&self, cell: CellId) -> &[V] {
+        self.lists.get(cell)
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[V]> + Clone {
+        self.lists.iter()
+    }
+
+    /// The cell of each corner.
+    pub fn owners(&self) -> ById<CornerId, CellId> {
+        self.lists.owners().into()
+    }
+
+    #[inline]
+    pub fn push(&mut self, kind: CellKind, vertices: impl IntoIterator<Item = V>) {
         self.kinds.push(kind);
         self.lists.push(vertices);
     }
 
-    pub fn append(&mut self, other: &Self, map: impl Fn(u32) -> u32) {
+    pub fn append<W: Copy>(&mut self, other: &Cells<W>, map: impl Fn(W) -> V) {
         self.kinds.extend_from_slice(&other.kinds);
         self.lists.append(&other.lists, map);
+    }
+
+    /// The same cells, with `map` applied to what stands at their corners.
+    pub fn map<W: Copy>(&self, map: impl Fn(V) -> W) -> Cells<W> {
+        let mut cells = Cells::default();
+        cells.append(self, map);
+        cells
+    }
+
+    /// Like [`Self::map`], reusing the memory.
+    pub fn into_mapped<W>(self, map: impl Fn(V) -> W) -> Cells<W> {
+        let Lists { starts, items } = self.lists;
+        Cells { kinds: self.kinds, lists: Lists { starts, items: items.into_iter().map(map).collect() } }
     }
 
     pub fn reserve(&mut self, cells: usize, corners: usize) {
@@ -54,12 +134,18 @@ impl Cells {
         self.kinds.chunks(128).map(|run| usize::from(of_run(run))).sum()
     }
 
-    pub fn of_kind(&self, kind: CellKind) -> impl Iterator<Item = usize> + Clone {
-        (0..self.len()).filter(move |&cell| self.kinds[cell] == kind)
+    pub fn of_kind(&self, kind: CellKind) -> impl Iterator<Item = CellId> + Clone {
+        self.ids().filter(move |&cell| self.kinds[cell] == kind)
+    }
+
+    /// Whether a cell is a face with an inside, so that its last corner has an edge to its first.
+    #[inline]
+    pub fn is_polygon(&self, cell: CellId) -> bool {
+        self.kinds[cell] == CellKind::Face && self.corners(cell).len() > 2
     }
 
     /// For each cell, how many earlier cells are of its kind: its row in that kind's properties.
-    pub fn rows(&self) -> Vec<u32> {
+    pub fn rows(&self) -> ById<CellId, u32> {
         let mut counts = [0; 3];
         let next = |&kind: &CellKind| {
             counts[kind as usize] += 1;
@@ -68,65 +154,70 @@ impl Cells {
         self.kinds.iter().map(next).collect()
     }
 
+    /// The edges of a cell, as pairs of corners.
+    #[inline]
+    pub fn edges(&self, cell: CellId) -> impl Iterator<Item = (CornerId, CornerId)> + Clone + use<V> {
+        let corners = self.corners(cell);
+        let count = if self.is_polygon(cell) { corners.len() } else { corners.len().saturating_sub(1) };
+        Span { end: corners.start.plus(count), ..corners }.map(move |corner| (corner, corners.after(corner)))
+    }
+
+    /// The edges of a cell, by what stands at their ends.
+    #[inline]
+    pub fn edge_ends(&self, cell: CellId) -> impl Iterator<Item = [V; 2]> + Clone {
+        self.edges(cell).map(|(from, to)| [self.at(from), self.at(to)])
+    }
+}
+
+impl<V: Id> Cells<V> {
     /// Which of `count` vertices belong to a cell.
-    pub fn used(&self, count: usize) -> Vec<bool> {
-        let mut used = vec![false; count];
-        self.items.iter().for_each(|&vertex| used[vertex as usize] = true);
+    pub fn used(&self, count: usize) -> ById<V, bool> {
+        let mut used = ById::filled(count, false);
+        self.items().iter().for_each(|&vertex| used[vertex] = true);
         used
     }
 
-    /// The edges of a cell, as pairs of corners.
-    pub fn edges(&self, cell: usize) -> impl Iterator<Item = (usize, usize)> + Clone + use<> {
-        let corners = self.range(cell);
-        let closed = self.kinds[cell] == CellKind::Face && corners.len() > 2;
-        let end = if closed { corners.end } else { corners.end.saturating_sub(1) };
-        (corners.start..end).map(move |corner| (corner, next_in(&corners, corner)))
+    /// For each of `count` vertices, the cell of each of its corners.
+    pub fn at_vertices(&self, count: usize) -> Lists<CellId> {
+        Lists::grouped(count, || self.ids().flat_map(|cell| self.get(cell).iter().map(move |&vertex| (vertex, cell))))
     }
 
     /// For each corner of a face, a corner of another face whose edge runs the other way along this
-    /// corner's edge, or [`NONE`]. The relation is mutual; where many faces meet, they pair in order.
-    pub fn opposites(&self, vertex_count: usize) -> Vec<u32> {
-        let mut heads = vec![NONE; self.items.len()];
-        for cell in self.of_kind(CellKind::Face).filter(|&cell| self.range(cell).len() > 2) {
-            self.edges(cell).for_each(|(from, to)| heads[from] = self.items[to]);
+    /// corner's edge, or none. The relation is mutual; where many faces meet, they pair in order.
+    ///
+    /// Format version 1 predicts attributes across these pairs, so they must never change.
+    pub fn opposites(&self, vertex_count: usize) -> ById<CornerId, CornerId> {
+        let mut heads = vec![V::NONE; self.corner_count()];
+        for cell in self.ids().filter(|&cell| self.is_polygon(cell)) {
+            self.edges(cell).for_each(|(from, to)| heads[from] = self.at(to));
         }
-        let ends = |corner: u32| (self.items[corner as usize], heads[corner as usize]);
         let edges = || {
-            let lower_end = |corner| (ends(corner).0.min(ends(corner).1), corner);
-            (0..heads.len() as u32).filter(|&corner| heads[corner as usize] != NONE).map(lower_end)
+            let with_edges = self.all_corners().filter(|&corner| heads[corner] != V::NONE);
+            with_edges.map(|corner| (self.at(corner).min(heads[corner]), corner))
         };
-        let by_lower_end = Lists::grouped(vertex_count, edges);
-        let mut opposites = vec![NONE; heads.len()];
+        // A key sorts by the higher end, then by the direction, then by the corner.
+        const DIRECTION_BIT: u32 = 32;
+        let key = |&corner: &CornerId| {
+            let (tail, head) = (self.at(corner), heads[corner]);
+            ((tail.max(head).index() as u64) << 1 | u64::from(tail > head)) << DIRECTION_BIT | u64::from(corner.0)
+        };
+        let mut opposites = ById::filled(heads.len(), CornerId::NONE);
         let mut keys: Vec<u64> = Vec::new();
-        for corners in by_lower_end.iter() {
+        for at_lower_end in Lists::grouped(vertex_count, edges).iter() {
             keys.clear();
-            keys.extend(corners.iter().map(|&corner| {
-                let (tail, head) = ends(corner);
-                u64::from(tail.max(head)) << 33 | u64::from(tail > head) << 32 | u64::from(corner)
-            }));
+            keys.extend(at_lower_end.iter().map(key));
             keys.sort_unstable();
-            for edge in keys.chunk_by(|a, b| a >> 33 == b >> 33) {
-                let (rising, falling) = edge.split_at(edge.partition_point(|key| key >> 32 & 1 == 0));
+            for edge in keys.chunk_by(|a, b| a >> (DIRECTION_BIT + 1) == b >> (DIRECTION_BIT + 1)) {
+                let (rising, falling) = edge.split_at(edge.partition_point(|key| key >> DIRECTION_BIT & 1 == 0));
                 for (&a, &b) in rising.iter().zip(falling) {
-                    opposites[a as u32 as usize] = b as u32;
-                    opposites[b as u32 as usize] = a as u32;
+                    let (a, b) = (CornerId(a as u32), CornerId(b as u32));
+                    opposites[a] = b;
+                    opposites[b] = a;
                 }
             }
         }
         opposites
     }
-}
-
-/// The corner after `corner`, going round a cell.
-#[inline]
-pub fn next_in(cell: &Range<usize>, corner: usize) -> usize {
-    if corner + 1 == cell.end { cell.start } else { corner + 1 }
-}
-
-/// The corner before `corner`, going round a cell.
-#[inline]
-pub fn previous_in(cell: &Range<usize>, corner: usize) -> usize {
-    if corner == cell.start { cell.end - 1 } else { corner - 1 }
 }
 
 /// How the corners of one cell line up with those of another on the same vertices.

@@ -3,8 +3,8 @@
 use rayon::prelude::*;
 
 use super::{
-    Alignment, Attribute, CellKind, Column, Format, Interner, KINDS_WITH_COLUMNS, Label, Mesh, NONE, Note, Role,
-    Scalar, invert, par_gather, weld,
+    Alignment, Attribute, ById, CellId, CellKind, Column, CornerId, Format, Id, Interner, KINDS_WITH_COLUMNS, Label,
+    Mesh, NONE, Note, PointId, Role, Scalar, VertexId, invert, par_gather, weld,
 };
 use crate::error::{Error, Result, quoted};
 use crate::geometry::{Vec3, sin_cos};
@@ -28,13 +28,13 @@ pub struct Bounds {
 /// For each vertex and each cell of a copy, the one of the original that it claims to be.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Correspondence {
-    pub vertices: Vec<u32>,
-    pub cells: Vec<u32>,
+    pub vertices: Vec<VertexId>,
+    pub cells: Vec<CellId>,
 }
 
 impl Correspondence {
     pub fn identity(mesh: &Mesh) -> Self {
-        Self { vertices: (0..mesh.positions.len() as u32).collect(), cells: (0..mesh.cells.len() as u32).collect() }
+        Self { vertices: mesh.positions.ids().collect(), cells: mesh.cells.ids().collect() }
     }
 }
 
@@ -106,7 +106,7 @@ pub(super) struct Pair<'a> {
     pub copy: &'a Mesh,
     pub bounds: &'a Bounds,
     chord: f64,
-    rows: Option<[Vec<u32>; 2]>,
+    rows: Option<[ById<CellId, u32>; 2]>,
     /// The labels of each mesh, numbered so that equal ones get equal numbers. Unset names get 0.
     labels: [Vec<u32>; 2],
 }
@@ -214,12 +214,12 @@ impl<'a> Pair<'a> {
     }
 
     /// How far apart two vertices are, or what forbids taking one for the other.
-    pub fn vertex_error(&self, vertices: [usize; 2]) -> Result<f64, &'static str> {
+    pub fn vertex_error(&self, vertices: [VertexId; 2]) -> Result<f64, &'static str> {
         self.vertex_error_from(self.original.positions[vertices[0]], vertices)
     }
 
     /// The same, given the position of the original's vertex.
-    fn vertex_error_from(&self, position: Vec3, vertices: [usize; 2]) -> Result<f64, &'static str> {
+    fn vertex_error_from(&self, position: Vec3, vertices: [VertexId; 2]) -> Result<f64, &'static str> {
         let [ours, theirs] = vertices;
         let (moved, scalar) = (self.copy.positions[theirs], self.copy.position_scalar);
         let error = self.bounds.position_error(position, moved, scalar).ok_or("position")?;
@@ -227,28 +227,33 @@ impl<'a> Pair<'a> {
             |attribute: &Attribute, side: usize| attribute.corners.is_none().then(|| attribute.values[vertices[side]]);
         self.attribute_difference(own).map_or(Ok(()), Err)?;
         let mut columns = self.original.vertex_columns.iter().zip(&self.copy.vertex_columns);
-        if columns.all(|(a, b)| same_row(a, ours, b, theirs)) { Ok(error) } else { Err("colour or property") }
+        if columns.all(|(a, b)| same_row(a, ours.index(), b, theirs.index())) {
+            Ok(error)
+        } else {
+            Err("colour or property")
+        }
     }
 
     /// What forbids taking one cell for the other, with corner `shift` of the original as the copy's first.
     /// `same_vertex` judges a vertex of the original and one of the copy.
     pub fn cell_difference(
         &self,
-        cells: [usize; 2],
+        cells: [CellId; 2],
         shift: usize,
-        same_vertex: impl Fn(u32, u32) -> bool,
+        same_vertex: impl Fn(VertexId, VertexId) -> bool,
     ) -> Option<&'static str> {
         let (a, b) = (&self.original.cells, &self.copy.cells);
-        let (ours, theirs, kind) = (a.range(cells[0]), b.range(cells[1]), a.kinds[cells[0]]);
-        let corners = || (ours.start + shift..ours.end).chain(ours.start..ours.start + shift).zip(theirs.clone());
+        let (ours, theirs) = (a.corners(cells[0]), b.corners(cells[1]));
+        let kind = a.kinds[cells[0]];
+        let corners = || ours.round_from(ours.start.plus(shift)).zip(theirs);
         if kind != b.kinds[cells[1]]
             || ours.len() != theirs.len()
-            || !corners().all(|(x, y)| same_vertex(a.items[x], b.items[y]))
+            || !corners().all(|(x, y)| same_vertex(a.at(x), b.at(y)))
         {
             return Some(Self::CORNERS_DIFFER);
         }
         let label = |mesh: &Mesh, side: usize| {
-            mesh.cell_labels.get(cells[side]).map_or(0, |&label| self.labels[side][label as usize])
+            mesh.cell_labels.get(cells[side].index()).map_or(0, |&label| self.labels[side][label as usize])
         };
         if label(self.original, 0) != label(self.copy, 1) {
             return Some("names");
@@ -264,30 +269,37 @@ impl<'a> Pair<'a> {
             return None;
         }
         corners().find_map(|corners| {
-            let corners = <[usize; 2]>::from(corners);
+            let corners = <[CornerId; 2]>::from(corners);
             self.attribute_difference(|attribute, side| {
-                attribute.corners.as_ref().and_then(|_| attribute.at(corners[side], NONE))
+                attribute.corners.as_ref().and_then(|_| attribute.at(corners[side], VertexId::NONE))
             })
         })
     }
 
     /// The corners of a cell of the original at which its copy may start.
-    pub fn shifts(&self, cell: usize) -> std::ops::Range<usize> {
+    pub fn shifts(&self, cell: CellId) -> std::ops::Range<usize> {
         let turns = self.original.cells.kinds[cell] == CellKind::Face && !self.bounds.keeps_order;
-        0..if turns { self.original.cells.range(cell).len().max(1) } else { 1 }
+        0..if turns { self.original.cells.corners(cell).len().max(1) } else { 1 }
     }
 }
 
-fn check_cracks(original: &Mesh, copy: &Mesh, vertices: &[u32]) -> Result<()> {
-    let (points, point_of) = weld(&original.positions);
-    let mut copies = vec![NONE; points.len()];
-    for (theirs, &ours) in vertices.iter().enumerate() {
-        let first = &mut copies[point_of[ours as usize] as usize];
-        *first = (*first).min(theirs as u32);
-        let together = copy.positions[*first as usize].key() == copy.positions[theirs].key();
-        require(together, || format!("vertex {} has come apart from one that it coincided with", ours + 1))?;
+fn check_cracks(original: &Mesh, copy: &Mesh, vertices: &[VertexId]) -> Result<()> {
+    let (points, point_of) = weld::<PointId>(&original.positions);
+    let mut first_copies = vec![VertexId::NONE; points.len()];
+    for (theirs, &ours) in copy.positions.ids().zip(vertices) {
+        let first = &mut first_copies[point_of[ours]];
+        *first = (*first).min(theirs);
+        let together = copy.positions[*first].key() == copy.positions[theirs].key();
+        require(together, || format!("vertex {} has come apart from one that it coincided with", ours.0 + 1))?;
     }
     Ok(())
+}
+
+/// Checks that `map` has each of `count` indices once.
+fn check_numbering<I: Id>(map: &[I], count: usize, keeps_order: bool) -> Result<()> {
+    let in_range = map.len() == count && map.iter().all(|id| id.index() < count);
+    require(in_range && !invert(map, count).contains(&NONE), || "vertices or cells do not pair off".into())?;
+    require(!keeps_order || map.is_sorted(), || "the numbering has changed".into())
 }
 
 /// Checks every promise to users. Returns the largest distance that a vertex has moved.
@@ -302,16 +314,13 @@ pub(crate) fn compare(
     has_seams: bool,
 ) -> Result<f64> {
     let pair = Pair::new(original, copy, bounds)?;
-    for (map, count) in [(&map.vertices, original.positions.len()), (&map.cells, original.cells.len())] {
-        let in_range = map.len() == count && map.iter().all(|&index| (index as usize) < count);
-        require(in_range && !invert(map, count).contains(&NONE), || "vertices or cells do not pair off".into())?;
-        require(!bounds.keeps_order || map.is_sorted(), || "the numbering has changed".into())?;
-    }
+    check_numbering(&map.vertices, original.positions.len(), bounds.keeps_order)?;
+    check_numbering(&map.cells, original.cells.len(), bounds.keeps_order)?;
     // Ties go to the lowest number, so that the message does not depend on the threads.
     let vertices = par_gather(&original.positions, &map.vertices);
     let error = |(theirs, position): (usize, Vec3)| {
         let ours = map.vertices[theirs];
-        pair.vertex_error_from(position, [ours as usize, theirs]).map_err(|what| (ours, what))
+        pair.vertex_error_from(position, [ours, VertexId::new(theirs)]).map_err(|what| (ours, what))
     };
     let worse = |a: Result<f64, _>, b: Result<f64, _>| match (a, b) {
         (Ok(a), Ok(b)) => Ok(a.max(b)),
@@ -319,14 +328,14 @@ pub(crate) fn compare(
         (Err(only), _) | (_, Err(only)) => Err(only),
     };
     let largest = vertices.map(error).reduce(|| Ok(0.0), worse).map_err(|(vertex, what)| {
-        Error::mismatch(format!("the {what} of vertex {} differs by more than is allowed", vertex + 1))
+        Error::mismatch(format!("the {what} of vertex {} differs by more than is allowed", vertex.0 + 1))
     })?;
 
-    let difference = |(theirs, &ours): (usize, &u32)| {
-        let same_vertex = |a: u32, b: u32| map.vertices[b as usize] == a;
+    let difference = |(theirs, &ours): (CellId, &CellId)| {
+        let same_vertex = |a: VertexId, b: VertexId| map.vertices[b] == a;
         let mut reason = Pair::CORNERS_DIFFER;
-        for shift in pair.shifts(ours as usize) {
-            reason = match pair.cell_difference([ours as usize, theirs], shift, same_vertex)? {
+        for shift in pair.shifts(ours) {
+            reason = match pair.cell_difference([ours, theirs], shift, same_vertex)? {
                 Pair::CORNERS_DIFFER => reason,
                 closer => closer,
             };
@@ -336,24 +345,33 @@ pub(crate) fn compare(
     // Most cells have no more to compare than their vertices, starting from the one that matches.
     let is_bare =
         original.attributes.is_empty() && pair.rows.is_none() && pair.labels.iter().all(|labels| labels.len() <= 1);
-    let plainly_same = |&(theirs, &ours): &(usize, &u32)| {
-        let (a, b) = (original.cells.get(ours as usize), copy.cells.get(theirs));
-        let at = |k: usize| map.vertices[b[k] as usize];
+    let plainly_same = |&(theirs, &ours): &(CellId, &CellId)| {
+        let (a, b) = (original.cells.get(ours), copy.cells.get(theirs));
+        let at = |k: usize| map.vertices[b[k]];
         let start = (0..a.len())
             .find(|&k| a.len() == b.len() && a[k] == at(0))
-            .filter(|start| pair.shifts(ours as usize).contains(start));
-        original.cells.kinds[ours as usize] == copy.cells.kinds[theirs]
+            .filter(|start| pair.shifts(ours).contains(start));
+        original.cells.kinds[ours] == copy.cells.kinds[theirs]
             && start.is_some_and(|start| {
                 (1..a.len()).all(|k| a[Alignment { start, reversed: false }.position(k, a.len())] == at(k))
             })
     };
-    let may_differ = |cell: &(usize, &u32)| !(is_bare && cell.0 > 0 && plainly_same(cell));
+    let may_differ = |cell: &(CellId, &CellId)| !(is_bare && cell.0 > CellId(0) && plainly_same(cell));
     let (differing, cracks) = rayon::join(
-        || map.cells.par_iter().enumerate().with_min_len(4096).filter(may_differ).filter_map(difference).min(),
+        || {
+            copy.cells
+                .ids()
+                .in_parallel()
+                .zip(&map.cells)
+                .with_min_len(4096)
+                .filter(may_differ)
+                .filter_map(difference)
+                .min()
+        },
         || if largest > 0.0 && has_seams { check_cracks(original, copy, &map.vertices) } else { Ok(()) },
     );
     match differing {
-        Some((cell, what)) => Err(Error::mismatch(format!("cell {} differs in its {what}", cell + 1))),
+        Some((cell, what)) => Err(Error::mismatch(format!("cell {} differs in its {what}", cell.0 + 1))),
         None => cracks.map(|()| largest),
     }
 }

@@ -1,6 +1,8 @@
 //! Meshes from a program's own data: slices and `tobj` models.
 
-use super::{Attribute, Attributes, CellKind, Column, Format, Interner, Label, Mesh, NONE, Role, Scalar, label};
+use super::{
+    Attribute, Attributes, CellKind, Column, Format, Id, Interner, Label, Mesh, NONE, Role, Scalar, VertexId, label,
+};
 use crate::error::{Error, Result};
 use crate::geometry::Vec3;
 use crate::options::Limits;
@@ -23,15 +25,17 @@ impl Mesh {
     /// # Errors
     /// If an index is past the last position.
     pub fn from_polygons<T: Copy + Into<f64>>(positions: &[[T; 3]], polygons: &[impl AsRef<[u32]>]) -> Result<Self> {
-        let mut mesh = Self { positions: vectors(positions), ..Self::default() };
+        let mut mesh = Self { positions: vectors(positions).into(), ..Self::default() };
         let corners = polygons.iter().map(|polygon| polygon.as_ref().len() as u64).sum();
         let unlimited = Limits { vertices: u64::MAX, cells: u64::MAX, group_order: u64::MAX, bytes: u64::MAX };
         unlimited.check_mesh(positions.len() as u64, polygons.len() as u64, corners)?;
         if polygons.iter().any(|polygon| polygon.as_ref().is_empty()) {
             return Err(Error::invalid("a polygon has no vertices"));
         }
-        polygons.iter().for_each(|polygon| mesh.cells.push(CellKind::Face, polygon.as_ref().iter().copied()));
-        check_indices(&mesh.cells.items, positions.len(), "vertex")?;
+        polygons
+            .iter()
+            .for_each(|polygon| mesh.cells.push(CellKind::Face, polygon.as_ref().iter().copied().map(VertexId)));
+        check_indices(mesh.cells.items(), positions.len(), "vertex")?;
         Ok(mesh)
     }
 
@@ -91,7 +95,8 @@ impl Mesh {
         // A PLY header no longer describes these vertices.
         self.declarations.retain(|declaration| declaration.name != b"vertex");
         // Other programs find an OBJ's UVs and normals only if its faces cite them.
-        let corners = (self.format == Format::Obj && self.cells.len() > 0).then(|| self.cells.items.clone());
+        let corners = (self.format == Format::Obj && self.cells.len() > 0)
+            .then(|| self.cells.items().iter().map(|vertex| vertex.0).collect());
         Ok((!rows.is_empty()).then(|| Attribute { values: vectors(rows), width: N, scalar: Scalar::F64, corners }))
     }
 
@@ -126,7 +131,7 @@ impl Mesh {
             for &arity in source.face_arities.iter().chain(std::iter::repeat_n(&3, triangles)) {
                 let Some((cell, after)) = rest.split_at_checked(arity as usize).filter(|_| arity > 0) else { break };
                 let kind = [CellKind::Point, CellKind::Line, CellKind::Face][cell.len().min(3) - 1];
-                mesh.cells.push(kind, cell.iter().map(|vertex| vertex + offset));
+                mesh.cells.push(kind, cell.iter().map(|vertex| VertexId(vertex + offset)));
                 rest = after;
             }
             if !rest.is_empty() {
@@ -175,8 +180,8 @@ fn rows<T: Copy + Into<f64>, const N: usize>(flat: &[T]) -> Result<Vec<Vec3>> {
     }
 }
 
-fn check_indices(indices: &[u32], count: usize, what: &str) -> Result<()> {
-    match indices.iter().find(|&&index| index as usize >= count) {
+fn check_indices(indices: &[impl Id], count: usize, what: &str) -> Result<()> {
+    match indices.iter().map(|index| index.index()).find(|&index| index >= count) {
         Some(index) => Err(Error::invalid(format!("{what} index {index} is out of range: there are {count}"))),
         None => Ok(()),
     }

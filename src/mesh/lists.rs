@@ -4,34 +4,37 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-/// Marks an index that is absent.
+use super::ids::Id;
+
+/// Marks a plain index that is absent.
 pub const NONE: u32 = u32::MAX;
 
-/// A list of lists of indices.
+/// A list of lists.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Lists {
+pub struct Lists<T = u32> {
     /// Where each list starts in `items`, and then where the last one ends.
     pub starts: Vec<u32>,
-    pub items: Vec<u32>,
+    pub items: Vec<T>,
 }
 
-impl Default for Lists {
+impl<T> Default for Lists<T> {
     fn default() -> Self {
         Self { starts: vec![0], items: Vec::new() }
     }
 }
 
-impl Lists {
+impl<T: Id> Lists<T> {
     /// Sorts `(list, item)` pairs into `count` lists, keeping their order. Runs `pairs` twice.
-    pub fn grouped<I: Iterator<Item = (u32, u32)>>(count: usize, pairs: impl Fn() -> I) -> Self {
+    pub fn grouped<K: Id, Pairs: Iterator<Item = (K, T)>>(count: usize, pairs: impl Fn() -> Pairs) -> Self {
+        // Counting two places ahead leaves each list's start one place ahead, where filling moves it to its end.
         let mut starts = vec![0u32; count + 2];
-        pairs().for_each(|(list, _)| starts[list as usize + 2] += 1);
+        pairs().for_each(|(list, _)| starts[list.index() + 2] += 1);
         for list in 2..starts.len() {
             starts[list] += starts[list - 1];
         }
-        let mut items = vec![0; starts[count + 1] as usize];
+        let mut items = vec![T::new(0); starts[count + 1] as usize];
         pairs().for_each(|(list, item)| {
-            let end = &mut starts[list as usize + 1];
+            let end = &mut starts[list.index() + 1];
             items[*end as usize] = item;
             *end += 1;
         });
@@ -39,32 +42,35 @@ impl Lists {
         Self { starts, items }
     }
 
-    /// For each of `count` classes, the indices that `class_of` puts in it. [`NONE`] is in no class.
-    pub fn by_class(count: usize, class_of: &[u32]) -> Self {
-        Self::grouped(count, || class_of.iter().copied().zip(0..).filter(|&(class, _)| class != NONE))
+    /// For each of `count` classes, the indices that `class_of` puts in it. An absent class has none.
+    pub fn by_class<K: Id>(count: usize, class_of: &[K]) -> Self {
+        let members = || class_of.iter().copied().zip(T::first(class_of.len()));
+        Self::grouped(count, || members().filter(|&(class, _)| class != K::NONE))
     }
+}
 
+impl<T: Copy> Lists<T> {
     #[inline]
     pub fn len(&self) -> usize {
         self.starts.len() - 1
     }
 
     #[inline]
-    pub fn range(&self, list: usize) -> Range<usize> {
-        self.starts[list] as usize..self.starts[list + 1] as usize
+    pub fn range(&self, list: impl Id) -> Range<usize> {
+        self.starts[list.index()] as usize..self.starts[list.index() + 1] as usize
     }
 
     #[inline]
-    pub fn get(&self, list: usize) -> &[u32] {
+    pub fn get(&self, list: impl Id) -> &[T] {
         &self.items[self.range(list)]
     }
 
-    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[u32]> + Clone {
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[T]> + Clone {
         self.starts.windows(2).map(|ends| &self.items[ends[0] as usize..ends[1] as usize])
     }
 
     #[inline]
-    pub fn push(&mut self, items: impl IntoIterator<Item = u32>) {
+    pub fn push(&mut self, items: impl IntoIterator<Item = T>) {
         self.items.extend(items);
         self.close();
     }
@@ -76,40 +82,43 @@ impl Lists {
     }
 
     /// Adds the lists of `other`, with `map` applied to their items.
-    pub fn append(&mut self, other: &Self, map: impl Fn(u32) -> u32) {
+    pub fn append<U: Copy>(&mut self, other: &Lists<U>, map: impl Fn(U) -> T) {
         let offset = self.items.len() as u32;
         self.starts.extend(other.starts[1..].iter().map(|start| start + offset));
         self.items.extend(other.items.iter().map(|&item| map(item)));
     }
 
     /// The list that each item is in.
-    pub fn owners(&self) -> Vec<u32> {
+    pub fn owners<K: Id>(&self) -> Vec<K> {
         let mut owners = Vec::with_capacity(self.items.len());
-        for (list, &end) in (0..).zip(&self.starts[1..]) {
-            owners.resize(end as usize, list);
+        for (list, &end) in self.starts[1..].iter().enumerate() {
+            owners.resize(end as usize, K::new(list));
         }
         owners
     }
 }
 
 /// The values at some indices.
-pub fn gather<T: Copy>(values: &[T], indices: &[u32]) -> Vec<T> {
-    indices.iter().map(|&index| values[index as usize]).collect()
+pub fn gather<T: Copy, I: Id>(values: &[T], indices: &[I]) -> Vec<T> {
+    indices.iter().map(|&index| values[index.index()]).collect()
 }
 
 /// Each place in `indices` with the value that it names. A run of values is fetched before any is handed on, so
 /// that their cache misses overlap instead of each stalling the work on it.
-pub fn par_gather<T: Copy + Send + Sync>(values: &[T], indices: &[u32]) -> impl ParallelIterator<Item = (usize, T)> {
+pub fn par_gather<T: Copy + Send + Sync, I: Id>(
+    values: &[T],
+    indices: &[I],
+) -> impl ParallelIterator<Item = (usize, T)> {
     const RUN: usize = 1024;
     let runs = indices.par_chunks(RUN).enumerate().with_min_len(4);
     runs.flat_map_iter(|(run, indices)| (run * RUN..).zip(gather(values, indices)))
 }
 
-/// For each of `count` values, where it stands in `map`, or [`NONE`].
-pub fn invert(map: &[u32], count: usize) -> Vec<u32> {
-    let mut inverse = vec![NONE; count];
-    for (index, &value) in (0..).zip(map).filter(|(_, value)| **value != NONE) {
-        inverse[value as usize] = index;
+/// For each of `count` values, where it stands in `map`, or none.
+pub fn invert<From: Id, To: Id>(map: &[To], count: usize) -> Vec<From> {
+    let mut inverse = vec![From::NONE; count];
+    for (index, &value) in map.iter().enumerate().filter(|(_, value)| **value != To::NONE) {
+        inverse[value.index()] = From::new(index);
     }
     inverse
 }

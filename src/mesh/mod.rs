@@ -6,20 +6,21 @@ mod cells;
 mod compare;
 mod construct;
 mod headings;
+mod ids;
 mod lists;
 mod pairing;
 mod properties;
 mod shape;
-mod subdivide;
 mod triangulate;
 
 pub(crate) use attributes::{Attribute, Attributes, Role};
 pub use buffers::{Batch, TriangleBuffers};
 pub use cells::CellKind;
-pub(crate) use cells::{Alignment, Cells, next_in, previous_in};
+pub(crate) use cells::{Alignment, Cells};
 pub use compare::Bounds;
 pub(crate) use compare::{Correspondence, compare};
 pub(crate) use headings::{Heading, Statement};
+pub(crate) use ids::{ById, CellId, CornerId, Id, PointId, Span, VertexId};
 pub(crate) use lists::{Interner, Lists, NONE, Partition, gather, invert, par_gather, scramble};
 pub(crate) use pairing::pair_up;
 pub(crate) use properties::{
@@ -88,10 +89,10 @@ impl Format {
 #[derive(Clone, Debug, Default)]
 pub struct Mesh {
     pub(crate) format: Format,
-    pub(crate) positions: Vec<Vec3>,
+    pub(crate) positions: ById<VertexId, Vec3>,
     /// The coarsest type that the positions may be written as.
     pub(crate) position_scalar: Scalar,
-    pub(crate) cells: Cells,
+    pub(crate) cells: Cells<VertexId>,
     pub(crate) attributes: Attributes,
     pub(crate) vertex_columns: Vec<Column>,
     /// Properties with a row for each face, and with a row for each line.
@@ -130,18 +131,18 @@ pub struct Counts {
 #[derive(Clone, Copy, Debug)]
 pub struct Cell<'a> {
     mesh: &'a Mesh,
-    index: usize,
+    id: CellId,
 }
 
 impl<'a> Cell<'a> {
     /// Whether this is a face, a line or a point.
     pub fn kind(&self) -> CellKind {
-        self.mesh.cells.kinds[self.index]
+        self.mesh.cells.kinds[self.id]
     }
 
     /// The index of the vertex at each corner.
     pub fn vertices(&self) -> &'a [u32] {
-        self.mesh.cells.get(self.index)
+        bytemuck::cast_slice(self.mesh.cells.get(self.id))
     }
 
     /// The texture coordinates at a corner, counted from 0, if it exists and has any.
@@ -170,12 +171,12 @@ impl<'a> Cell<'a> {
     }
 
     fn attribute(&self, attribute: Option<&Attribute>, corner: usize) -> Option<Vec3> {
-        let vertex = *self.vertices().get(corner)?;
-        attribute?.at(self.mesh.cells.range(self.index).start + corner, vertex)
+        let corner = self.mesh.cells.corners(self.id).nth(corner)?;
+        attribute?.at(corner, self.mesh.cells.at(corner))
     }
 
     fn name(&self, which: usize) -> Option<String> {
-        Some(&self.mesh.label(self.index)[which]).filter(|name| !name.is_empty()).map(|name| unicode(name))
+        Some(&self.mesh.label(self.id)[which]).filter(|name| !name.is_empty()).map(|name| unicode(name))
     }
 }
 
@@ -198,7 +199,7 @@ impl Mesh {
 
     /// The faces, lines and points.
     pub fn cells(&self) -> impl ExactSizeIterator<Item = Cell<'_>> + Clone {
-        (0..self.cells.len()).map(|index| Cell { mesh: self, index })
+        self.cells.ids().map(|id| Cell { mesh: self, id })
     }
 
     /// The values of a property that has one number for each vertex, such as `red`.
@@ -259,9 +260,9 @@ impl Mesh {
         !self.cell_labels.is_empty()
     }
 
-    pub(crate) fn label(&self, cell: usize) -> &Label {
+    pub(crate) fn label(&self, cell: CellId) -> &Label {
         static UNSET: Label = [const { Vec::new() }; 4];
-        self.cell_labels.get(cell).map_or(&UNSET, |&label| &self.labels[label as usize])
+        self.cell_labels.get(cell.index()).map_or(&UNSET, |&label| &self.labels[label as usize])
     }
 
     pub(crate) fn bounding_box(&self) -> BoundingBox {
@@ -269,7 +270,7 @@ impl Mesh {
     }
 
     pub(crate) fn check_limits(&self, limits: &Limits) -> Result<()> {
-        limits.check_mesh(self.positions.len() as u64, self.cells.len() as u64, self.cells.items.len() as u64)
+        limits.check_mesh(self.positions.len() as u64, self.cells.len() as u64, self.cells.corner_count() as u64)
     }
 
     /// Whether data that is not modelled may cite vertices, cells or corners by number.

@@ -1,5 +1,6 @@
 //! What a mesh carries besides positions and cells.
 
+use super::ids::Id;
 use super::lists::gather;
 
 /// The type that a file declares for a number. Every value is held as an `f64`, which is exact for all.
@@ -98,7 +99,7 @@ impl Column {
     }
 
     /// A column made of the given rows of this one.
-    pub fn select(&self, rows: &[u32]) -> Self {
+    pub fn select(&self, rows: &[impl Id]) -> Self {
         let mut selected = Self::scalars(&self.name, self.scalar, Vec::new());
         if self.starts.is_none() {
             selected.values = gather(&self.values, rows);
@@ -106,7 +107,7 @@ impl Column {
         }
         let mut starts = vec![0];
         for &row in rows {
-            selected.values.extend_from_slice(self.row(row as usize));
+            selected.values.extend_from_slice(self.row(row.index()));
             starts.push(selected.values.len() as u32);
         }
         Self { starts: Some(starts), ..selected }

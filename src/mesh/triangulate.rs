@@ -1,5 +1,6 @@
 //! Cuts polygons, concave and twisted ones too, into triangles.
 
+use super::{ById, Id};
 use crate::geometry::Vec3;
 
 /// Holds the memory that one polygon after another is cut in.
@@ -13,13 +14,13 @@ pub(crate) struct Triangulator {
 impl Triangulator {
     /// The n − 2 triangles of a polygon of n corners, as positions within it, wound like it. Each side of the
     /// polygon is a side of one of them, so a closed mesh stays closed.
-    pub fn triangles(&mut self, polygon: &[u32], positions: &[Vec3]) -> &[[u32; 3]] {
+    pub fn triangles<V: Id>(&mut self, polygon: &[V], positions: &ById<V, Vec3>) -> &[[u32; 3]] {
         self.indices.clear();
         match polygon.len() {
             0..3 => {}
             3 => self.indices.extend([0, 1, 2]),
             corners => {
-                self.cut_ears(polygon.iter().map(|&vertex| positions[vertex as usize]));
+                self.cut_ears(polygon.iter().map(|&vertex| positions[vertex]));
                 if corners > 4 || self.indices.len() != 6 {
                     self.complete(corners as u32);
                 }

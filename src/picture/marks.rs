@@ -4,9 +4,10 @@ use std::f64::consts::TAU;
 
 use super::camera::Camera;
 use super::canvas::{Canvas, Colour, Paint};
-use crate::codec::{PieceRecord, Surface};
+use crate::codec::Surface;
+use crate::complex::Piece;
+use crate::complex::summary::PlacedGroup;
 use crate::geometry::{BoundingBox, Mat3, Vec3};
-use crate::symmetry::PlacedGroup;
 
 const AXIS: Colour = [0.8, 0.12, 0.2];
 const MIRROR: Colour = [0.5, 0.3, 0.75];
@@ -28,15 +29,16 @@ impl Marks {
     /// The marks of the largest pieces that have a group.
     pub fn of(surface: &Surface) -> Self {
         let mut marks = Self::default();
-        let mut pieces: Vec<&PieceRecord> =
-            surface.pieces.iter().filter(|piece| piece.symmetry.group.order() > 1).collect();
-        pieces.sort_by_key(|piece| std::cmp::Reverse(piece.points));
-        for piece in pieces.iter().take(MOST_MARKED_PARTS).filter(|piece| 4 * piece.points >= pieces[0].points) {
+        let mut pieces: Vec<&Piece> = surface.pieces.iter().filter(|piece| piece.symmetry.group.order() > 1).collect();
+        pieces.sort_by_key(|piece| std::cmp::Reverse(piece.point_count()));
+        for piece in
+            pieces.iter().take(MOST_MARKED_PARTS).filter(|piece| 4 * piece.point_count() >= pieces[0].point_count())
+        {
             let maps = piece.symmetry.isometries();
             let images = maps
                 .iter()
                 .step_by(maps.len() / 256 + 1)
-                .flat_map(|map| piece.lift_positions.iter().map(|&lift| map.apply(lift)));
+                .flat_map(|map| piece.positions.iter().map(|&lift| map.apply(lift)));
             marks.add(piece, &images.filter(|point| point.is_finite()).collect::<Vec<_>>());
         }
         marks
@@ -61,7 +63,7 @@ impl Marks {
         }
     }
 
-    fn add(&mut self, piece: &PieceRecord, points: &[Vec3]) {
+    fn add(&mut self, piece: &Piece, points: &[Vec3]) {
         let (group, middle) = (PlacedGroup::new(&piece.symmetry), BoundingBox::around(points.iter().copied()).centre());
         let centre = Vec3::mean(piece.symmetry.isometries().iter().map(|map| map.apply(middle)));
         let reach =
@@ -77,7 +79,7 @@ impl Marks {
         // Of many mirrors, draw those that bound the lifts.
         let mut normals: Vec<Vec3> = group.mirrors.into_iter().map(Vec3).collect();
         if normals.len() > MOST_MIRRORS {
-            let lifts = Vec3::mean(piece.lift_positions.iter().copied()) - centre;
+            let lifts = Vec3::mean(piece.positions.iter().copied()) - centre;
             normals.sort_by(|a, b| a.dot(lifts).abs().total_cmp(&b.dot(lifts).abs()));
             normals.truncate(3);
         }

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use crate::codec::Surface;
 use crate::error::Result;
 use crate::geometry::{BoundingBox, Vec3};
-use crate::mesh::{CellKind, NONE, Shape, Triangulator};
+use crate::mesh::{CellId, CellKind, Id, Shape, Triangulator};
 use camera::Camera;
 use canvas::{Canvas, Colour, Paint};
 use marks::Marks;
@@ -31,13 +31,13 @@ const IMAGES: [[Colour; 3]; 2] = [
 const MOST_OUTLINED_CELLS: usize = 12_000;
 
 /// Whether a cell is one that the file stores for a piece, and its colour.
-fn colour_of(surface: &Surface, cell: usize) -> (bool, Colour) {
+fn colour_of(surface: &Surface, cell: CellId) -> (bool, Colour) {
     let pose = surface.pose(cell);
-    if pose.class == NONE {
+    if pose.class == CellId::NONE {
         return (false, PLAIN);
     }
     let [element, placement] = [pose.element, pose.placement].map(|index| surface.matrices[index as usize]);
-    let lift = surface.pose(pose.class as usize);
+    let lift = surface.pose(pose.class);
     let first_copy = pose.placement == lift.placement;
     if first_copy && pose.element == lift.element {
         return (true, LIFT);
@@ -69,10 +69,10 @@ fn viewpoint(surface: &Surface, extent: &BoundingBox) -> Vec3 {
     trials.into_iter().rev().max_by(|a, b| a.0.total_cmp(&b.0)).map_or(base, |(_, eye)| eye)
 }
 
-fn draw_cells(canvas: &mut Canvas, camera: &Camera, shape: &Shape, colour: impl Fn(usize) -> Colour) {
+fn draw_cells(canvas: &mut Canvas, camera: &Camera, shape: &Shape, colour: impl Fn(CellId) -> Colour) {
     let (mut triangulator, light) = (Triangulator::default(), Vec3([-0.35, 0.55, 0.76]));
-    for (cell, points) in shape.cells.iter().enumerate() {
-        let (colour, at) = (colour(cell), |k: u32| camera.project(shape.points[points[k as usize] as usize]));
+    for (cell, points) in shape.cells.ids().zip(shape.cells.iter()) {
+        let (colour, at) = (colour(cell), |k: u32| camera.project(shape.points[points[k as usize]]));
         let shaded = |shade: f64| Paint { colour: colour.map(|channel| channel * shade as f32), opacity: 1.0 };
         match shape.cells.kinds[cell] {
             CellKind::Face => {
@@ -103,7 +103,7 @@ pub fn draw(surface: &Surface) -> Result<Vec<u8>> {
     draw_cells(&mut canvas, &camera, shape, |cell| colour_of(surface, cell).1);
     let outlined = shape.cells.of_kind(CellKind::Face).filter(|_| shape.cells.len() <= MOST_OUTLINED_CELLS);
     for (from, to) in outlined.flat_map(|face| shape.cells.edges(face)) {
-        let [from, to] = [from, to].map(|corner| camera.project(shape.points[shape.cells.items[corner] as usize]));
+        let [from, to] = [from, to].map(|corner| camera.project(shape.points[shape.cells.at(corner)]));
         canvas.line(from, to, 0.7, Paint { colour: [0.05, 0.1, 0.2], opacity: 0.16 });
     }
     marks.draw(&mut canvas, &camera);

@@ -4,9 +4,10 @@
 
 use rayon::prelude::*;
 
-use super::cloud::{Cloud, sample};
+use super::cloud::Cloud;
 use super::fit;
 use crate::geometry::{Isometry, Mat3, Vec3, square};
+use crate::mesh::{Id, PointId};
 
 /// With more pairs of images than this for each point, shells are thinned by a second invariant.
 const PAIRS_PER_POINT: usize = 256;
@@ -52,20 +53,22 @@ impl Invariants {
     }
 
     /// The points here that the point `anchor` of `source` could be taken to.
-    fn shell(&self, source: &Self, anchor: usize, tolerance: f64) -> Vec<u32> {
+    fn shell(&self, source: &Self, anchor: PointId, tolerance: f64) -> Vec<PointId> {
         let agree =
-            |ours: &[f64], theirs: &[f64], point: u32| (ours[point as usize] - theirs[anchor]).abs() <= 2.0 * tolerance;
+            |ours: &[f64], theirs: &[f64], point: PointId| (ours[point] - theirs[anchor]).abs() <= 2.0 * tolerance;
         let spacings = self.spacings.as_ref().zip(source.spacings.as_ref());
-        let fits =
-            |&point: &u32| agree(&self.radii, &source.radii, point) && spacings.is_none_or(|(a, b)| agree(a, b, point));
-        (0..self.radii.len() as u32).filter(fits).collect()
+        let fits = |&point: &PointId| {
+            agree(&self.radii, &source.radii, point) && spacings.is_none_or(|(a, b)| agree(a, b, point))
+        };
+        PointId::first(self.radii.len()).filter(fits).collect()
     }
 }
 
 /// The rarest point among those that are at least half as far out as the farthest, by `reach`.
-fn rarest(crowds: &[u32], reach: impl Fn(usize) -> f64) -> (usize, f64) {
-    let farthest = (0..crowds.len()).map(&reach).fold(0.0, f64::max);
-    let far = (0..crowds.len()).map(|point| (point, reach(point))).filter(|&(_, reach)| reach >= 0.5 * farthest);
+fn rarest(crowds: &[u32], reach: impl Fn(PointId) -> f64) -> (PointId, f64) {
+    let farthest = PointId::first(crowds.len()).map(&reach).fold(0.0, f64::max);
+    let far =
+        PointId::first(crowds.len()).map(|point| (point, reach(point))).filter(|&(_, reach)| reach >= 0.5 * farthest);
     far.min_by(|a, b| crowds[a.0].cmp(&crowds[b.0]).then(b.1.total_cmp(&a.1))).unwrap_or_default()
 }
 
@@ -74,7 +77,7 @@ fn rarest(crowds: &[u32], reach: impl Fn(usize) -> f64) -> (usize, f64) {
 pub fn congruences(source: &Cloud, target: &Cloud, tolerance: f64) -> Vec<Isometry> {
     let (same, tolerance) = (std::ptr::eq(source, target), source.resolvable(tolerance));
     let (mut ours, mut theirs) = (Invariants::new(source), (!same).then(|| Invariants::new(target)));
-    let offset = |cloud: &Cloud, point: usize| cloud.point(point as u32) - cloud.centre;
+    let offset = |cloud: &Cloud, point: PointId| cloud.point(point) - cloud.centre;
     let (anchors, shells, collinear) = loop {
         let crowds = ours.crowds(tolerance);
         let (first, _) = rarest(&crowds, |point| ours.radii[point]);
@@ -92,33 +95,32 @@ pub fn congruences(source: &Cloud, target: &Cloud, tolerance: f64) -> Vec<Isomet
 
     let frame = |[a, b]: [Vec3; 2]| a.unit().map(|z| Mat3::frame(z, if collinear { z.perpendicular() } else { b }));
     let Some(back) = frame(anchors).map(|frame| frame.transposed()) else { return Vec::new() };
-    let seconds: Vec<Vec3> = shells[1].iter().map(|&point| offset(target, point as usize)).collect();
+    let seconds: Vec<Vec3> = shells[1].iter().map(|&point| offset(target, point)).collect();
     let span = anchors[0].distance(anchors[1]);
     let spans = square((span - tolerance).max(0.0))..=square(span + tolerance);
-    let pairs_from = |&first: &u32| {
-        let (a, spans) = (offset(target, first as usize), spans.clone());
+    let pairs_from = |&first: &PointId| {
+        let (a, spans) = (offset(target, first), spans.clone());
         let partners = seconds.iter().filter(move |&&b| collinear || spans.contains(&(a - b).length_squared()));
         partners.take(if collinear { 1 } else { MOST_MAPS / 2 / shells[0].len() + 2 }).map(move |&b| [a, b])
     };
     let firsts = &shells[0][..shells[0].len().min(MOST_PAIRS / seconds.len().max(1))];
     let pairs: Vec<[Vec3; 2]> = firsts.par_iter().with_min_len(256).flat_map_iter(pairs_from).collect();
 
-    let witnesses: Vec<Vec3> = sample(source.len(), 12).map(|point| offset(source, point)).chain(anchors).collect();
+    let witnesses: Vec<Vec3> = source.sample(12).map(|point| offset(source, point)).chain(anchors).collect();
     let test = |pair: &[Vec3; 2], reverses: bool| {
         let guess = frame(*pair)? * Mat3::diagonal([1.0, if reverses { -1.0 } else { 1.0 }, 1.0]) * back;
         if same && guess.distance(&Mat3::IDENTITY) < 1e-12 {
             return Some((None, Isometry::about(source.centre, Mat3::IDENTITY)));
         }
         // Anchors that are each off by the tolerance tilt the guess by several times that.
-        let (mut images, mut correlation) = ([0; 14], Mat3::default());
+        let (mut images, mut correlation) = ([PointId(0); 14], Mat3::default());
         for (image, &witness) in images.iter_mut().zip(&witnesses) {
             *image = target.nearest(target.centre + guess * witness, 12.0 * tolerance)?;
-            correlation = correlation + Mat3::outer(offset(target, *image as usize), witness);
+            correlation = correlation + Mat3::outer(offset(target, *image), witness);
         }
         let linear = if collinear { guess } else { fit::nearest_orthogonal(correlation, reverses)? };
-        let close = |(&image, &witness): (&u32, &Vec3)| {
-            offset(target, image as usize).distance(linear * witness) <= 2.5 * tolerance
-        };
+        let close =
+            |(&image, &witness): (&PointId, &Vec3)| offset(target, image).distance(linear * witness) <= 2.5 * tolerance;
         let map = Isometry { linear, from: source.centre, to: target.centre };
         images.iter().zip(&witnesses).all(close).then_some((Some((images, reverses)), map))
     };

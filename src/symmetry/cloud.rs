@@ -6,7 +6,7 @@ use super::fit;
 use crate::complex::{Orbit, Orbits};
 use crate::geometry::{Isometry, Mat3, Vec3};
 use crate::group::Symmetry;
-use crate::mesh::{NONE, Shape, scramble};
+use crate::mesh::{CellId, Id, PointId, Shape, scramble};
 use crate::nearest::Nearest;
 
 /// The points of a shape, ready to be searched.
@@ -30,15 +30,14 @@ pub fn sample(count: usize, most: usize) -> impl Iterator<Item = usize> + Clone 
 }
 
 /// The median length of an edge or, without edges, the median distance to the nearest point.
-fn spacing(Shape { points, cells }: &Shape) -> f64 {
-    let length =
-        |(from, to): (usize, usize)| points[cells.items[from] as usize].distance(points[cells.items[to] as usize]);
+fn spacing(shape: &Shape) -> f64 {
+    let Shape { points, cells } = shape;
     let mut lengths: Vec<f64> =
-        sample(cells.len(), 64).flat_map(|cell| cells.edges(cell).take(4)).map(length).collect();
+        sample(cells.len(), 64).flat_map(|cell| shape.edge_lengths(CellId::new(cell)).take(4)).collect();
     lengths.retain(|&length| length > 0.0);
     if lengths.is_empty() {
         let gap = |own: usize| {
-            let squares = points.iter().map(|&point| (point - points[own]).length_squared());
+            let squares = points.iter().map(|&point| (point - points[PointId::new(own)]).length_squared());
             squares.filter(|&square| square > 0.0).fold(f64::MAX, f64::min).sqrt()
         };
         lengths.extend(sample(points.len(), 9).map(gap));
@@ -66,31 +65,36 @@ impl<'a> Cloud<'a> {
     }
 
     #[inline]
-    pub fn point(&self, point: u32) -> Vec3 {
-        self.shape.points[point as usize]
+    pub fn point(&self, point: PointId) -> Vec3 {
+        self.shape.points[point]
     }
 
     pub fn len(&self) -> usize {
         self.shape.points.len()
     }
 
+    /// Up to `most` of the points, spread evenly.
+    pub fn sample(&self, most: usize) -> impl Iterator<Item = PointId> + Clone {
+        sample(self.len(), most).map(PointId::new)
+    }
+
     #[inline]
-    pub fn nearest(&self, position: Vec3, radius: f64) -> Option<u32> {
+    pub fn nearest(&self, position: Vec3, radius: f64) -> Option<PointId> {
         self.index.nearest(position, radius)
     }
 
     fn surroundings(&self) -> &[Vec3] {
         self.surroundings.get_or_init(|| {
             let (shape, mut sums) = (self.shape, vec![(Vec3::ZERO, 0.0); self.len()]);
-            for (cell, points) in shape.cells.iter().enumerate() {
+            for (cell, points) in shape.cells.ids().zip(shape.cells.iter()) {
                 let centre = shape.centre(cell);
                 for &point in points {
-                    let (sum, count) = &mut sums[point as usize];
+                    let (sum, count) = &mut sums[point];
                     (*sum, *count) = (*sum + (centre - self.point(point)), *count + 1.0);
                 }
             }
             sums.iter()
-                .zip(&shape.points)
+                .zip(shape.points.iter())
                 .map(|(&(sum, count), &point)| point + sum * (1.0 / f64::max(count, 1.0)))
                 .collect()
         })
@@ -101,39 +105,46 @@ impl<'a> Cloud<'a> {
     pub fn careful_image(
         &self,
         source: &Self,
-        from: u32,
+        from: PointId,
         map: &Isometry,
         radius: f64,
-        free: impl Fn(u32) -> bool,
-    ) -> Option<u32> {
-        let (position, around) = (map.apply(source.point(from)), map.apply(source.surroundings()[from as usize]));
+        free: impl Fn(PointId) -> bool,
+    ) -> Option<PointId> {
+        let (position, around) = (map.apply(source.point(from)), map.apply(source.surroundings()[from]));
         let misfit =
-            |&point: &u32| self.point(point).distance(position) + self.surroundings()[point as usize].distance(around);
+            |&point: &PointId| self.point(point).distance(position) + self.surroundings()[point].distance(around);
         let near = self.index.within(position, radius, 16).into_iter().filter(|&point| free(point));
         near.min_by(|a, b| misfit(a).total_cmp(&misfit(b)))
     }
 
     /// The orbits that `symmetry` has on the points, matching within `radius`. With [`Coverage::All`]
     /// the search ends at the first point that has none, and returns that too.
-    pub fn orbits(&self, symmetry: &Symmetry, radius: f64, coverage: Coverage, careful: bool) -> (Orbits, Option<u32>) {
+    pub fn orbits(
+        &self,
+        symmetry: &Symmetry,
+        radius: f64,
+        coverage: Coverage,
+        careful: bool,
+    ) -> (Orbits<PointId>, Option<PointId>) {
         let maps = symmetry.isometries();
-        let quick = |point: u32, images: &mut [u32]| {
+        let quick = |point: PointId, images: &mut [PointId]| {
             let position = self.point(point);
             let mut rest = images.iter_mut().zip(&maps).skip(1);
             !careful
                 && rest
                     .all(|(image, map)| self.nearest(map.apply(position), radius).map(|near| *image = near).is_some())
         };
-        let retry = |orbits: &mut Orbits, point: u32| {
+        let retry = |orbits: &mut Orbits<PointId>, point: PointId| {
             if coverage == Coverage::Some && !careful {
                 return false;
             }
             let image = |map| self.careful_image(self, point, map, radius, |other| orbits.address(other).is_none());
-            let images: Option<Vec<u32>> = std::iter::once(Some(point)).chain(maps[1..].iter().map(image)).collect();
+            let images: Option<Vec<PointId>> =
+                std::iter::once(Some(point)).chain(maps[1..].iter().map(image)).collect();
             !images.is_some_and(|images| orbits.add(&images)) && coverage == Coverage::All
         };
         let mut orbits = Orbits::new(symmetry.group.group(), self.len());
-        let stray = orbits.extend(0..self.len() as u32, quick, retry);
+        let stray = orbits.complete(quick, retry);
         (orbits, stray)
     }
 
@@ -141,7 +152,7 @@ impl<'a> Cloud<'a> {
     /// symmetry they all coincide with the lift.
     fn folded<'s>(
         &'s self,
-        orbits: &'s Orbits,
+        orbits: &'s Orbits<PointId>,
         maps: &'s [Isometry],
         orbit: Orbit,
     ) -> impl Iterator<Item = Vec3> + Clone + 's {
@@ -150,12 +161,12 @@ impl<'a> Cloud<'a> {
     }
 
     /// Some orbits, enough to fit a frame to.
-    fn some_orbits(orbits: &Orbits) -> impl Iterator<Item = Orbit> + Clone {
+    fn some_orbits(orbits: &Orbits<PointId>) -> impl Iterator<Item = Orbit> + Clone {
         sample(orbits.fibers.orbit_count(), (4096 / orbits.group().order()).max(16)).map(|orbit| Orbit(orbit as u32))
     }
 
     /// Moves `symmetry` to fit its orbits best.
-    pub fn refit(&self, symmetry: &Symmetry, orbits: &Orbits) -> Symmetry {
+    pub fn refit(&self, symmetry: &Symmetry, orbits: &Orbits<PointId>) -> Symmetry {
         let (maps, mut pairs) = (symmetry.isometries(), Vec::new());
         for orbit in Self::some_orbits(orbits) {
             let mean = Vec3::mean(self.folded(orbits, &maps, orbit));
@@ -171,7 +182,7 @@ impl<'a> Cloud<'a> {
 
     /// The typical distance between the image of a lift and the point that it stands for, as a geometric
     /// mean in which anything below `floor` counts as `floor`.
-    pub fn noise(&self, symmetry: &Symmetry, orbits: &Orbits, floor: f64) -> f64 {
+    pub fn noise(&self, symmetry: &Symmetry, orbits: &Orbits<PointId>, floor: f64) -> f64 {
         let maps = symmetry.isometries();
         let of_orbit = |orbit| {
             let lift = self.point(orbits.orbit(orbit)[0]);
@@ -186,8 +197,8 @@ impl<'a> Cloud<'a> {
     }
 
     /// The farthest that any element takes any point from its image, and the lift of that orbit.
-    pub fn deviation(&self, symmetry: &Symmetry, orbits: &Orbits) -> (f64, u32) {
-        let (maps, mut folded, mut worst) = (symmetry.isometries(), Vec::new(), (0.0, NONE));
+    pub fn deviation(&self, symmetry: &Symmetry, orbits: &Orbits<PointId>) -> (f64, PointId) {
+        let (maps, mut folded, mut worst) = (symmetry.isometries(), Vec::new(), (0.0, PointId::NONE));
         for orbit in orbits.fibers.orbits() {
             // The deviation within an orbit is the diameter of its folded members.
             let mean = Vec3::mean(self.folded(orbits, &maps, orbit));

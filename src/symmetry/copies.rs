@@ -11,7 +11,7 @@ use super::fit;
 use super::part::{Copy, Part};
 use crate::complex::CellIndex;
 use crate::geometry::{Isometry, Mat3, Vec3};
-use crate::mesh::{Cells, NONE, Shape, gather, invert};
+use crate::mesh::{CellId, NONE, PointId, Shape, gather, invert};
 
 /// How many earlier classes a component is tried against.
 const RIVALS: usize = 6;
@@ -28,7 +28,7 @@ pub fn classes(parts: Vec<Part>, tolerance: f64) -> Vec<Part> {
     let describe = |part: Part| {
         let Shape { points, cells } = &part.shape;
         let extents = fit::principal_extents(points, Vec3::mean(points.iter().copied()));
-        Component { counts: [points.len(), cells.len(), cells.items.len()], extents, part }
+        Component { counts: [points.len(), cells.len(), cells.corner_count()], extents, part }
     };
     let mut components: Vec<Component> = parts.into_par_iter().map(describe).collect();
     components.sort_by(|a, b| a.counts.cmp(&b.counts).then(a.extents[0].total_cmp(&b.extents[0])));
@@ -73,59 +73,59 @@ fn merge_run(mut run: Vec<Component>, tolerance: f64) -> Vec<Part> {
 }
 
 /// A part as a copy of a prototype whose point `k` is its point `images[k]`.
-fn renumbered(mut part: Part, motion: Isometry, images: &[u32]) -> Copy {
-    let (own, inverse) = (part.copies.swap_remove(0), invert(images, images.len()));
-    let mut cells = Cells::default();
-    cells.append(&part.shape.cells, |point| inverse[point as usize]);
+fn renumbered(mut part: Part, motion: Isometry, images: &[PointId]) -> Copy {
+    let own = part.copies.swap_remove(0);
+    let inverse: Vec<PointId> = invert(images, images.len());
+    let cells = part.shape.cells.map(|point| inverse[point]);
     Copy { motion, points: gather(&own.points, images), cells: Some(cells), origins: own.origins }
 }
 
 /// The best isometry for a known pairing of points, if it is within the tolerance.
-fn fitted(prototype: &Shape, shape: &Shape, images: &[u32], guess: Mat3, tolerance: f64) -> Option<Isometry> {
-    let pairs = prototype.points.iter().zip(images).map(|(&from, &image)| (from, shape.points[image as usize]));
+fn fitted(prototype: &Shape, shape: &Shape, images: &[PointId], guess: Mat3, tolerance: f64) -> Option<Isometry> {
+    let pairs = prototype.points.iter().zip(images).map(|(&from, &image)| (from, shape.points[image]));
     let motion = fit::isometry(pairs.clone(), guess);
     pairs.clone().all(|(from, to)| motion.apply(from).distance(to) <= tolerance).then_some(motion)
 }
 
 /// Modelling tools number a duplicate like its original, which also tells which of several
 /// symmetric ways its attributes follow.
-fn same_numbering(prototype: &Part, part: &Part, tolerance: f64) -> Option<(Isometry, Vec<u32>)> {
+fn same_numbering(prototype: &Part, part: &Part, tolerance: f64) -> Option<(Isometry, Vec<PointId>)> {
     let by_origin = |part: &Part| {
-        let mut order: Vec<u32> = (0..part.shape.points.len() as u32).collect();
-        order.sort_unstable_by_key(|&point| part.copies[0].points[point as usize]);
+        let mut order: Vec<PointId> = part.shape.points.ids().collect();
+        order.sort_unstable_by_key(|&point| part.copies[0].points[point]);
         order
     };
-    let ranks = invert(&by_origin(prototype), part.shape.points.len());
+    let ranks: Vec<u32> = invert(&by_origin(prototype), part.shape.points.len());
     let images = gather(&by_origin(part), &ranks);
     let attempt = |guess| fitted(&prototype.shape, &part.shape, &images, guess, tolerance);
     Some((attempt(Mat3::IDENTITY).or_else(|| attempt(Mat3::diagonal([-1.0, 1.0, 1.0])))?, images))
 }
 
 /// Of the congruences, takes the plainest among those that keep the most cells.
-fn by_search(prototype: &Shape, shape: &Shape, tolerance: f64) -> Option<(Isometry, Vec<u32>)> {
+fn by_search(prototype: &Shape, shape: &Shape, tolerance: f64) -> Option<(Isometry, Vec<PointId>)> {
     let (source, target) = (Cloud::new(prototype), Cloud::new(shape));
     let mut maps = congruences(&source, &target, tolerance);
     maps.sort_by_key(|map| (-64.0 * map.linear.trace()) as i32);
     let (index, mut best) = (CellIndex::new(&shape.cells, shape.points.len()), None);
     for map in maps.iter().take(8) {
         let mut taken = vec![false; shape.points.len()];
-        let image = |point: u32| {
+        let image = |point: PointId| {
             let nearest = target.nearest(map.apply(source.point(point)), 4.0 * tolerance)?;
-            let is_free = |other: u32| !taken[other as usize];
+            let is_free = |other: PointId| !taken[other];
             let image = Some(nearest)
                 .filter(|&p| is_free(p))
                 .or_else(|| target.careful_image(&source, point, map, tolerance, is_free))?;
-            taken[image as usize] = true;
+            taken[image] = true;
             Some(image)
         };
-        let Some(images) = (0..prototype.points.len() as u32).map(image).collect::<Option<Vec<u32>>>() else {
+        let Some(images) = prototype.points.ids().map(image).collect::<Option<Vec<PointId>>>() else {
             continue;
         };
         let Some(motion) = fitted(prototype, shape, &images, map.linear, tolerance) else { continue };
-        let is_lost = |&cell: &usize| {
+        let is_lost = |&cell: &CellId| {
             index.find(prototype.cells.kinds[cell], &gather(&images, prototype.cells.get(cell))).next().is_none()
         };
-        let lost = (0..prototype.cells.len()).filter(is_lost).count() as u32;
+        let lost = prototype.cells.ids().filter(is_lost).count() as u32;
         if lost < best.as_ref().map_or(NONE, |(lost, _, _)| *lost) {
             best = Some((lost, motion, images));
         }

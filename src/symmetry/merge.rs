@@ -7,57 +7,57 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::part::Part;
 use crate::complex::Orbits;
-use crate::mesh::{CellKind, Cells, Lists, NONE, next_in};
+use crate::mesh::{CellId, CellKind, Cells, CornerId, Id, Lists, PointId};
 
 /// The most corners of a joined polygon.
 const LARGEST_POLYGON: usize = 256;
 
 /// Polygons, and the cells that each was made of.
 pub struct Merged {
-    pub polygons: Cells,
-    pub members: Lists,
+    pub polygons: Cells<PointId>,
+    pub members: Lists<CellId>,
 }
 
-type Edge = (u32, u32);
+type Edge = (PointId, PointId);
 
-fn edge(a: u32, b: u32) -> Edge {
+fn edge(a: PointId, b: PointId) -> Edge {
     (a.min(b), a.max(b))
 }
 
-fn edges_of(cells: &Cells, cell: usize) -> impl Iterator<Item = Edge> {
-    cells.edges(cell).map(|(from, to)| edge(cells.items[from], cells.items[to]))
+fn edges_of(cells: &Cells<PointId>, cell: CellId) -> impl Iterator<Item = Edge> {
+    cells.edge_ends(cell).map(|[from, to]| edge(from, to))
 }
 
 /// For each copy, its cells with the triangles that are `unplaced` joined across unstable edges.
 /// Gives nothing if there is nothing to join.
-pub fn across_unstable_edges(part: &Part, points: &Orbits, unplaced: &[Vec<u32>]) -> Option<Vec<Merged>> {
+pub fn across_unstable_edges(part: &Part, points: &Orbits<PointId>, unplaced: &[Vec<CellId>]) -> Option<Vec<Merged>> {
     let is_covered =
-        |cells: &Cells, cell: u32| cells.get(cell as usize).iter().all(|&point| points.address(point).is_some());
-    let is_loose_triangle = |cells: &Cells, cell: u32| {
-        let corners = cells.get(cell as usize);
+        |cells: &Cells<PointId>, cell: CellId| cells.get(cell).iter().all(|&point| points.address(point).is_some());
+    let is_loose_triangle = |cells: &Cells<PointId>, cell: CellId| {
+        let corners = cells.get(cell);
         let distinct = matches!(corners, [a, b, c] if a != b && b != c && a != c);
-        cells.kinds[cell as usize] == CellKind::Face && distinct && is_covered(cells, cell)
+        cells.kinds[cell] == CellKind::Face && distinct && is_covered(cells, cell)
     };
-    let triangles = |(copy, cells): (usize, &Vec<u32>)| -> Vec<u32> {
+    let triangles = |(copy, cells): (usize, &Vec<CellId>)| -> Vec<CellId> {
         cells.iter().copied().filter(|&cell| is_loose_triangle(part.cells_of(copy), cell)).collect()
     };
-    let triangles: Vec<Vec<u32>> = unplaced.iter().enumerate().map(triangles).collect();
+    let triangles: Vec<Vec<CellId>> = unplaced.iter().enumerate().map(triangles).collect();
     if triangles[0].len() < 2 {
         return None;
     }
 
     // In how many copies each edge lies. Only the points of loose triangles and their images matter.
     let mut involved = vec![false; points.fibers.orbit_count()];
-    let orbit_of = |point: u32| points.address(point).map(|address| address.orbit.index());
+    let orbit_of = |point: PointId| points.address(point).map(|address| address.orbit.index());
     for (copy, cells) in triangles.iter().enumerate() {
-        let corners = cells.iter().flat_map(|&cell| part.cells_of(copy).get(cell as usize));
+        let corners = cells.iter().flat_map(|&cell| part.cells_of(copy).get(cell));
         corners.filter_map(|&point| orbit_of(point)).for_each(|orbit| involved[orbit] = true);
     }
     let mut copies_with: FxHashMap<Edge, usize> = FxHashMap::default();
     for copy in 0..part.copies.len() {
         let cells = part.cells_of(copy);
         let matters = |&(a, b): &Edge| [a, b].iter().all(|&point| orbit_of(point).is_some_and(|orbit| involved[orbit]));
-        for edge in (0..cells.len()).flat_map(|cell| edges_of(cells, cell)).filter(matters) {
+        for edge in cells.ids().flat_map(|cell| edges_of(cells, cell)).filter(matters) {
             let count = copies_with.entry(edge).or_default();
             *count += usize::from(*count == copy);
         }
@@ -71,53 +71,61 @@ pub fn across_unstable_edges(part: &Part, points: &Orbits, unplaced: &[Vec<u32>]
                 true
             }
     };
-    let merge = |(copy, triangles): (usize, &Vec<u32>)| {
+    let merge = |(copy, triangles): (usize, &Vec<CellId>)| {
         join(part.cells_of(copy), triangles, part.shape.points.len(), &mut is_stable)
     };
     let merged: Vec<Merged> = triangles.iter().enumerate().map(merge).collect();
     (merged[0].polygons.len() < part.shape.cells.len()).then_some(merged)
 }
 
-fn join(cells: &Cells, triangles: &[u32], point_count: usize, is_stable: &mut impl FnMut(Edge) -> bool) -> Merged {
+fn join(
+    cells: &Cells<PointId>,
+    triangles: &[CellId],
+    point_count: usize,
+    is_stable: &mut impl FnMut(Edge) -> bool,
+) -> Merged {
     let mut loose = Cells::default();
-    triangles.iter().for_each(|&cell| loose.push(CellKind::Face, cells.get(cell as usize).iter().copied()));
+    triangles.iter().for_each(|&cell| loose.push(CellKind::Face, cells.get(cell).iter().copied()));
     let opposites = loose.opposites(point_count);
-    let next = |corner: usize| next_in(&(corner / 3 * 3..corner / 3 * 3 + 3), corner);
-    let (mut merged, mut joined) =
-        (Merged { polygons: Cells::default(), members: Lists::default() }, vec![false; cells.len()]);
-    let (mut outline, mut pending, mut on_outline) = (Vec::new(), Vec::new(), vec![NONE; point_count]);
-    for (start, &cell) in triangles.iter().enumerate() {
-        if std::mem::replace(&mut joined[cell as usize], true) {
+    let owner = |corner: CornerId| CellId(corner.0 / 3);
+    let mut merged = Merged { polygons: Cells::default(), members: Lists::default() };
+    let mut joined = vec![false; cells.len()];
+    let mut outline = Vec::new();
+    let mut pending = Vec::new();
+    // For each point, the first triangle of the last polygon that had it.
+    let mut on_outline = vec![CellId::NONE; point_count];
+    for (start, &cell) in loose.ids().zip(triangles) {
+        if std::mem::replace(&mut joined[cell], true) {
             continue;
         }
         // Walk round the outline, and replace each unstable edge by the two far edges of the triangle beyond.
         merged.members.items.push(cell);
         outline.clear();
-        pending.extend([3 * start + 2, 3 * start + 1, 3 * start]);
-        loose.get(start).iter().for_each(|&point| on_outline[point as usize] = cell);
+        pending.extend(loose.corners(start).rev());
+        loose.get(start).iter().for_each(|&point| on_outline[point] = cell);
         while let Some(corner) = pending.pop() {
-            let beyond = Some(opposites[corner] as usize).filter(|&beyond| {
-                beyond != NONE as usize
-                    && !joined[triangles[beyond / 3] as usize]
-                    && on_outline[loose.items[next(next(beyond))] as usize] != cell
+            let apex = |beyond: CornerId| loose.corners(owner(beyond)).before(beyond);
+            let beyond = opposites[corner].some().filter(|&beyond| {
+                !joined[triangles[owner(beyond)]]
+                    && on_outline[loose.at(apex(beyond))] != cell
                     && outline.len() + pending.len() < LARGEST_POLYGON - 1
-                    && !is_stable(edge(loose.items[corner], loose.items[beyond]))
+                    && !is_stable(edge(loose.at(corner), loose.at(beyond)))
             });
             let Some(beyond) = beyond else {
-                outline.push(loose.items[corner]);
+                outline.push(loose.at(corner));
                 continue;
             };
-            joined[triangles[beyond / 3] as usize] = true;
-            on_outline[loose.items[next(next(beyond))] as usize] = cell;
-            merged.members.items.push(triangles[beyond / 3]);
-            pending.extend([next(next(beyond)), next(beyond)]);
+            joined[triangles[owner(beyond)]] = true;
+            on_outline[loose.at(apex(beyond))] = cell;
+            merged.members.items.push(triangles[owner(beyond)]);
+            pending.extend([apex(beyond), loose.corners(owner(beyond)).after(beyond)]);
         }
         merged.polygons.push(CellKind::Face, outline.iter().copied());
         merged.members.close();
     }
-    for cell in (0..cells.len()).filter(|&cell| !joined[cell]) {
+    for cell in cells.ids().filter(|&cell| !joined[cell]) {
         merged.polygons.push(cells.kinds[cell], cells.get(cell).iter().copied());
-        merged.members.push([cell as u32]);
+        merged.members.push([cell]);
     }
     merged
 }

@@ -3,19 +3,20 @@
 mod anchors;
 mod cloud;
 mod copies;
+mod explicit;
 mod fit;
+mod found;
 mod merge;
 mod part;
 mod partial;
-mod piece;
 mod plan;
 mod proposals;
-mod report;
 mod tolerance;
 mod whole;
+mod whole_mesh;
 
 pub(crate) use cloud::sample;
-pub(crate) use piece::Piece;
+pub(crate) use explicit::Explicit;
+pub(crate) use found::Found;
 pub(crate) use plan::{Plan, Prices, plans};
-pub(crate) use report::whole_symmetry;
-pub use report::{Axis, PartSummary, PlacedGroup};
+pub(crate) use whole_mesh::whole_symmetry;

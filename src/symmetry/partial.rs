@@ -11,7 +11,7 @@ use super::proposals::proposals;
 use super::whole::PointAction;
 use crate::geometry::{BoundingBox, Isometry, Mat3, Vec3, square};
 use crate::group::Symmetry;
-use crate::mesh::{Alignment, CellKind, Shape, scramble};
+use crate::mesh::{Alignment, CellId, CellKind, Id, PointId, Shape, scramble};
 
 /// How many points a map is scored on, and how many of those it must take to other points.
 const SAMPLE: usize = 64;
@@ -38,7 +38,7 @@ pub fn partial_groups<'a>(
     least_order: usize,
     most_order: usize,
 ) -> impl Iterator<Item = PointAction> + 'a {
-    let points: Vec<Vec3> = sample(cloud.len(), SAMPLE).map(|point| cloud.point(point as u32)).collect();
+    let points: Vec<Vec3> = cloud.sample(SAMPLE).map(|point| cloud.point(point)).collect();
     let mut votes = votes(cloud, &points, tolerance);
     votes.sort_by_key(|vote| std::cmp::Reverse(vote.covered.count_ones()));
     // A stray point far away says nothing about how precise a map is.
@@ -107,29 +107,29 @@ fn coverage(cloud: &Cloud, symmetry: &Symmetry, points: &[Vec3], radius: f64, ne
 
 fn votes(cloud: &Cloud, points: &[Vec3], tolerance: f64) -> Vec<Vote> {
     let shape = cloud.shape;
-    let length =
-        |(from, to): (usize, usize)| cloud.point(shape.cells.items[from]).distance(cloud.point(shape.cells.items[to]));
-    let perimeter = |cell: usize| match shape.cells.range(cell).len() {
-        3..=LARGEST_FACE if shape.cells.kinds[cell] == CellKind::Face => {
-            shape.cells.edges(cell).map(length).sum::<f64>() as f32
-        }
+    let perimeter = |cell: CellId| match shape.cells.corners(cell).len() {
+        3..=LARGEST_FACE if shape.cells.kinds[cell] == CellKind::Face => shape.edge_lengths(cell).sum::<f64>() as f32,
         _ => f32::NAN,
     };
-    let perimeters: Vec<f32> = (0..shape.cells.len()).into_par_iter().with_min_len(RUN).map(perimeter).collect();
-    let mut seeds: Vec<usize> =
-        sample(perimeters.len(), (perimeters.len() / 24).clamp(8, 24)).filter(|&cell| perimeters[cell] > 0.0).collect();
+    let perimeters: Vec<f32> = shape.cells.ids().in_parallel().with_min_len(RUN).map(perimeter).collect();
+    let mut seeds: Vec<CellId> = sample(perimeters.len(), (perimeters.len() / 24).clamp(8, 24))
+        .map(CellId::new)
+        .filter(|&cell| perimeters[cell] > 0.0)
+        .collect();
     seeds.sort_by(|&a, &b| perimeters[b].total_cmp(&perimeters[a]));
 
     let mut votes: Vec<Vote> = Vec::new();
     for seed in seeds {
         let (centre, window) = (shape.centre(seed), (2.0 * tolerance) as f32 + 1e-6 * perimeters[seed]);
-        let similar = scan(&perimeters, |perimeter, cell| {
+        let similar = scan(&perimeters, |perimeter, cell: CellId| {
             ((perimeter - perimeters[seed]).abs() <= window && cell != seed).then_some(cell)
         });
         let mut partners: Vec<_> = sample(similar.len(), (perimeters.len() / 32).clamp(128, 4096))
             .flat_map(|k| alignments(shape, seed, similar[k], tolerance))
             .collect();
-        partners.sort_by_cached_key(|&(misfit, cell, way)| (misfit, scramble((cell * 31 + way.start + seed) as u64)));
+        partners.sort_by_cached_key(|&(misfit, cell, way)| {
+            (misfit, scramble((cell.index() * 31 + way.start + seed.index()) as u64))
+        });
         let mut ladder = None;
         // Mirrors are the commonest partial symmetry, and cost nothing to recognise among many partners.
         let mirrors =
@@ -164,9 +164,9 @@ fn votes(cloud: &Cloud, points: &[Vec3], tolerance: f64) -> Vec<Vote> {
 }
 
 /// What `pick` makes of each item and its index, in order.
-fn scan<T: Copy + Sync, U: Send>(items: &[T], pick: impl Fn(T, usize) -> Option<U> + Sync) -> Vec<U> {
+fn scan<I: Id, T: Copy + Sync, U: Send>(items: &[T], pick: impl Fn(T, I) -> Option<U> + Sync) -> Vec<U> {
     let of_run = |(run, items): (usize, &[T])| {
-        items.iter().zip(run * RUN..).filter_map(|(&item, k)| pick(item, k)).collect::<Vec<U>>()
+        items.iter().zip(run * RUN..).filter_map(|(&item, k)| pick(item, I::new(k))).collect::<Vec<U>>()
     };
     items.par_chunks(RUN).enumerate().flat_map_iter(of_run).collect()
 }
@@ -174,14 +174,14 @@ fn scan<T: Copy + Sync, U: Send>(items: &[T], pick: impl Fn(T, usize) -> Option<
 /// The ways to lay `seed` on `cell` that keep the lengths of its edges, each with a coarse misfit.
 fn alignments(
     shape: &Shape,
-    seed: usize,
-    cell: usize,
+    seed: CellId,
+    cell: CellId,
     tolerance: f64,
-) -> impl Iterator<Item = (u32, usize, Alignment)> {
+) -> impl Iterator<Item = (u32, CellId, Alignment)> {
     let (ours, theirs) = (shape.cells.get(seed), shape.cells.get(cell));
     let degree = if ours.len() == theirs.len() { ours.len() } else { 0 };
-    let lengths = |corners: &[u32]| -> [f64; LARGEST_FACE] {
-        let at = |k: usize| shape.points[corners[if k == degree { 0 } else { k }] as usize];
+    let lengths = |corners: &[PointId]| -> [f64; LARGEST_FACE] {
+        let at = |k: usize| shape.points[corners[if k == degree { 0 } else { k }]];
         std::array::from_fn(|k| if k < degree { at(k).distance(at(k + 1)) } else { 0.0 })
     };
     let (ours, theirs) = (lengths(ours), lengths(theirs));
@@ -195,23 +195,28 @@ fn alignments(
     })
 }
 
-fn corner_pairs(shape: &Shape, seed: usize, cell: usize, way: Alignment) -> impl Iterator<Item = (Vec3, Vec3)> + Clone {
+fn corner_pairs(
+    shape: &Shape,
+    seed: CellId,
+    cell: CellId,
+    way: Alignment,
+) -> impl Iterator<Item = (Vec3, Vec3)> + Clone {
     let theirs = shape.cells.get(cell);
     shape
         .corner_positions(seed)
         .enumerate()
-        .map(move |(k, ours)| (ours, shape.points[theirs[way.position(k, theirs.len())] as usize]))
+        .map(move |(k, ours)| (ours, shape.points[theirs[way.position(k, theirs.len())]]))
 }
 
 /// The reflection that lays `seed` on `cell`, if one does.
-fn mirror(shape: &Shape, seed: usize, cell: usize, way: Alignment, tolerance: f64) -> Option<Isometry> {
+fn mirror(shape: &Shape, seed: CellId, cell: CellId, way: Alignment, tolerance: f64) -> Option<Isometry> {
     let (from, to) = way.reversed.then(|| (shape.centre(seed), shape.centre(cell)))?;
     let map = Isometry::about((from + to) * 0.5, Mat3::reflection((to - from).unit()?));
     corner_pairs(shape, seed, cell, way).all(|(a, b)| map.apply(a).distance(b) <= 2.0 * tolerance).then_some(map)
 }
 
 /// The rigid motion that lays `seed` on `cell`, if it could be a rotation: one that does not slide along its axis.
-fn rotation(shape: &Shape, seed: usize, cell: usize, way: Alignment, tolerance: f64) -> Option<Isometry> {
+fn rotation(shape: &Shape, seed: CellId, cell: CellId, way: Alignment, tolerance: f64) -> Option<Isometry> {
     let map = fit::isometry(corner_pairs(shape, seed, cell, way), Mat3::IDENTITY);
     let [_, x, y, z] = map.linear.quaternion();
     let (axis, travel) = (Vec3([x, y, z]), map.to - map.from);
@@ -222,14 +227,12 @@ fn rotation(shape: &Shape, seed: usize, cell: usize, way: Alignment, tolerance: 
 fn ladder_around(cloud: &Cloud, centre: Vec3) -> Vec<Vec3> {
     const NEAREST: usize = 48;
     let mut far: Vec<(f64, Vec3)> =
-        sample(cloud.len(), 256).map(|point| cloud.point(point as u32)).map(|p| (p.distance(centre), p)).collect();
+        cloud.sample(256).map(|point| cloud.point(point)).map(|p| (p.distance(centre), p)).collect();
     far.sort_by(|a, b| a.0.total_cmp(&b.0));
     // A scan for each seed costs less than the tree that a search would need. The sample tells how far to look.
     let reach = far.get(128 * far.len() / cloud.len() + 2).map_or(f64::MAX, |&(distance, _)| square(distance));
-    let mut near = scan(&cloud.shape.points, |point, k| {
-        Some((point - centre).length_squared())
-            .filter(|&square| square <= reach)
-            .map(|square| (square.to_bits(), k as u32))
+    let mut near = scan(&cloud.shape.points, |point, id: PointId| {
+        Some((point - centre).length_squared()).filter(|&square| square <= reach).map(|square| (square.to_bits(), id))
     });
     if near.len() > NEAREST {
         near.select_nth_unstable(NEAREST);

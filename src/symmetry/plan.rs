@@ -5,29 +5,30 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::cloud::{Cloud, sample};
+use super::cloud::Cloud;
 use super::copies::classes;
+use super::found::Found;
 use super::part::Part;
 use super::partial::partial_groups;
-use super::piece::Piece;
 use super::tolerance::bulk_tolerance;
 use super::whole::{Demand, PointAction, largest_group};
+use crate::complex::CellAction;
 use crate::error::Result;
-use crate::geometry::{Isometry, Mat3, Vec3};
-use crate::mesh::{NONE, Shape};
+use crate::geometry::{Isometry, Mat3};
+use crate::mesh::{CellId, Shape};
 use crate::options::{Options, Stage};
 
 /// A mesh as a list of pieces. The cells that none of them holds are stored plainly.
 #[derive(Clone, Debug, Default)]
 pub struct Plan {
-    pub pieces: Vec<Arc<Piece>>,
+    pub pieces: Vec<Arc<Found>>,
 }
 
 impl Plan {
     /// Which of `count` cells a piece holds.
     pub fn taken(&self, count: usize) -> Vec<bool> {
         let mut taken = vec![false; count];
-        self.pieces.iter().flat_map(|piece| piece.cells()).for_each(|cell| taken[cell as usize] = true);
+        self.pieces.iter().flat_map(|found| found.cover.cells()).for_each(|cell| taken[cell] = true);
         taken
     }
 }
@@ -45,9 +46,16 @@ pub struct Prices {
     pub thrift: f64,
 }
 
+impl Prices {
+    /// Noise below this is as cheap as none.
+    pub(super) fn least_noise(&self) -> f64 {
+        self.step / 8.0
+    }
+}
+
 /// A piece with an estimate, in bits, of what it saves and what it costs to describe.
 struct Offer {
-    piece: Arc<Piece>,
+    found: Arc<Found>,
     saving: f64,
     overhead: f64,
 }
@@ -68,22 +76,15 @@ const LEAST_CELLS_FOR_PARTIAL: usize = 48;
 /// With `alternatives`, there is also a plan that does not look at components.
 pub fn plans(mesh: &Shape, prices: Prices, alternatives: bool, options: &Options) -> Result<Vec<Plan>> {
     options.report(Stage::Detecting, 0.0)?;
-    let is_tame = |point: &Vec3| point.0.iter().all(|x| x.abs() < 1e100);
-    let all_are_tame = mesh.points.iter().all(is_tame);
-    let is_usable = |points: &[u32]| {
-        !points.is_empty() && (all_are_tame || points.iter().all(|&point| is_tame(&mesh.points[point as usize])))
-    };
-    let mut usable: Vec<u32> = (0..mesh.cells.len() as u32).collect();
-    usable.retain(|&cell| is_usable(mesh.cells.get(cell as usize)));
-    let mut scratch = vec![NONE; mesh.points.len()];
-    let whole = Part::new(mesh, usable, &mut scratch);
+    let mut scratch = mesh.scratch();
+    let whole = Part::searchable(mesh, &mut scratch);
     let planner = Planner { mesh, prices, rounding: bulk_tolerance(&whole.shape.points), options };
 
     let (overall, components) = rayon::join(|| planner.whole_offer(&whole, 1.0), || whole.shape.components());
-    let order = overall.as_ref().map_or(1, |offer| offer.piece.symmetry.group.order());
+    let order = overall.as_ref().map_or(1, |offer| offer.found.piece.symmetry.group.order());
     options.report(Stage::Detecting, 0.3)?;
-    let is_solid = |cells: &&[u32]| cells.len() > 1 || whole.shape.cells.range(cells[0] as usize).len() > 4;
-    let part = |cells: &[u32]| Part::new(mesh, crate::mesh::gather(&whole.copies[0].origins, cells), &mut scratch);
+    let is_solid = |cells: &&[CellId]| cells.len() > 1 || whole.shape.cells.corners(cells[0]).len() > 4;
+    let part = |cells: &[CellId]| Part::new(mesh, crate::mesh::gather(&whole.copies[0].origins, cells), &mut scratch);
     let parts: Vec<Part> = components.iter().filter(|_| components.len() > 1).filter(is_solid).map(part).collect();
     // Each of two copies may be off by the tolerance.
     let tolerance = 2.0 * planner.rounding.max(prices.max_error);
@@ -92,17 +93,17 @@ pub fn plans(mesh: &Shape, prices: Prices, alternatives: bool, options: &Options
     options.report(Stage::Detecting, 0.7)?;
 
     // Estimates know nothing of attributes, which often follow the whole group better than its parts.
-    let worthwhile: Vec<Arc<Piece>> = offers.into_iter().filter(Offer::pays).map(|offer| offer.piece).collect();
+    let worthwhile: Vec<Arc<Found>> = offers.into_iter().filter(Offer::pays).map(|offer| offer.found).collect();
     let starts = if alternatives && !worthwhile.is_empty() { vec![worthwhile, Vec::new()] } else { vec![worthwhile] };
-    let complete = |pieces: Vec<Arc<Piece>>| {
+    let complete = |pieces: Vec<Arc<Found>>| {
         let mut plan = Plan { pieces };
         let taken = plan.taken(mesh.cells.len());
         let rest = match (plan.pieces.is_empty(), &overall) {
             (true, Some(overall)) => planner.offers_after(&whole, overall)?,
             (true, None) => planner.partial_offers(Cow::Borrowed(&whole), 1.0)?,
-            (false, _) => planner.offers(whole.without(|cell| taken[cell as usize]), 1.0)?,
+            (false, _) => planner.offers(whole.without(|cell| taken[cell]), 1.0)?,
         };
-        plan.pieces.extend(rest.into_iter().filter(Offer::pays).map(|offer| offer.piece));
+        plan.pieces.extend(rest.into_iter().filter(Offer::pays).map(|offer| offer.found));
         Ok(plan)
     };
     let plans: Vec<Plan> = starts.into_par_iter().map(complete).collect::<Result<_>>()?;
@@ -131,16 +132,16 @@ impl Planner<'_> {
     }
 
     fn offers_after(&self, part: &Part, first: &Offer) -> Result<Vec<Offer>> {
-        let mut offers = vec![Offer { piece: first.piece.clone(), ..*first }];
-        if first.piece.instances[0].cells.items.len() < part.shape.cells.len() {
-            offers.extend(self.partial_offers(Cow::Owned(remainder(part, &first.piece)), 1.0)?);
+        let mut offers = vec![Offer { found: first.found.clone(), ..*first }];
+        if first.found.cover.instances[0].cells.items.len() < part.shape.cells.len() {
+            offers.extend(self.partial_offers(Cow::Owned(remainder(part, &first.found)), 1.0)?);
         }
         Ok(offers)
     }
 
     /// The best group of all the part's points, exact or near.
     fn whole_offer(&self, part: &Part, baseline: f64) -> Option<Offer> {
-        if part.shape.cells.items.len() < 2 * LEAST_CELLS {
+        if part.shape.cells.corner_count() < 2 * LEAST_CELLS {
             return None;
         }
         let cloud = Cloud::new(&part.shape);
@@ -170,7 +171,7 @@ impl Planner<'_> {
             let best =
                 actions.take(3).filter_map(|action| self.offer(&part, &cloud, action, baseline)).find(Offer::pays);
             let Some(offer) = best else { break };
-            part = Cow::Owned(remainder(&part, &offer.piece));
+            part = Cow::Owned(remainder(&part, &offer.found));
             offers.push(offer);
         }
         if part.copies.len() > 1 && part.shape.cells.len() > 0 {
@@ -182,38 +183,39 @@ impl Planner<'_> {
 
     fn offer(&self, part: &Part, cloud: &Cloud, action: PointAction, baseline: f64) -> Option<Offer> {
         let Prices { step, max_error, attributes, thrift } = self.prices;
-        let floor = step / 8.0;
+        let floor = self.prices.least_noise();
         let copy_noise = part.copies.iter().skip(1).take(4).flat_map(|copy| {
-            let error =
-                |k: usize| copy.motion.apply(part.shape.points[k]).distance(self.mesh.points[copy.points[k] as usize]);
-            sample(copy.points.len(), 8).map(error)
+            let error = |point| copy.motion.apply(cloud.point(point)).distance(self.mesh.points[copy.points[point]]);
+            cloud.sample(8).map(error)
         });
         let noise = copy_noise
             .fold(cloud.noise(&action.symmetry, &action.orbits, floor), |noise, error| noise.max(error / 2.0));
-        let piece = Piece::new(part, action, noise)?;
+        let found = Found::new(part, action, noise)?;
+        let Found { piece, cover, .. } = &found;
 
         let bits = |spread: f64| libm::log2(1.0 + spread / step);
         let point_bits = 1.5 + (1.6 * bits(0.15 * cloud.spacing)).min(16.0 + 2.0 * bits(noise));
         let correction_bits = if noise < 0.25 * max_error { 0.0 } else { 2.0 * bits(noise) };
         let cell_bits = 1.0 + 3.0 * attributes as f64;
-        let (copies, used) = (piece.instances.len() as f64, piece.used_orbits());
-        let points = copies * used.iter().map(|&orbit| piece.points.orbit(orbit).len()).sum::<usize>() as f64;
-        let cells = piece.cells().count() as f64;
+        let copies = piece.placements.len() as f64;
+        let points = copies * piece.point_count() as f64;
+        let cells = cover.cells().count() as f64;
         let before = (points * point_bits + cells * cell_bits) / baseline;
-        let stored_cells = cells * piece.polygon_orbits.fibers.orbit_count() as f64
-            / (copies * piece.polygon_orbits.items.len() as f64);
-        let after = used.len() as f64 * point_bits
+        let stored_points = piece.positions.len() as f64;
+        let stored_cells =
+            cells * piece.triple.lifts.len() as f64 / (copies * piece.triple.cells.member_count() as f64);
+        let after = stored_points * point_bits
             + stored_cells * cell_bits
-            + (points - used.len() as f64) * correction_bits * (1.0 / baseline);
+            + (points - stored_points) * correction_bits * (1.0 / baseline);
 
         // Points that the piece shares with other cells of the part lie on a seam, which costs to close.
         let mut inside = vec![false; part.shape.points.len()];
-        used.iter().flat_map(|&orbit| piece.points.orbit(orbit)).for_each(|&point| inside[point as usize] = true);
-        let outside =
-            (0..piece.polygons.len()).filter(|&polygon| piece.polygon_orbits.address(polygon as u32).is_none());
+        cover.points().for_each(|point| inside[point] = true);
+        let CellAction { polygons, polygon_orbits, .. } = &cover.action;
+        let outside = polygons.ids().filter(|&polygon| polygon_orbits.address(polygon).is_none());
         let seam = outside
-            .flat_map(|polygon| piece.polygons.get(polygon))
-            .filter(|&&point| std::mem::take(&mut inside[point as usize]))
+            .flat_map(|polygon| polygons.get(polygon))
+            .filter(|&&point| std::mem::take(&mut inside[point]))
             .count();
 
         let number_bits = bits(part.shape.bounding_box().diagonal()).min(24.0);
@@ -225,9 +227,9 @@ impl Planner<'_> {
         let motion_bits = |motion: &Isometry| turn_bits(&motion.linear) + 1.2 * number_bits;
         let frame = Isometry::about(piece.symmetry.centre, piece.symmetry.frame);
         let frame_bits = if piece.symmetry.group.order() > 1 { 16.0 + motion_bits(&frame) } else { 0.0 };
-        let placement_bits: f64 = piece.instances[1..].iter().map(|instance| motion_bits(&instance.motion)).sum();
+        let placement_bits: f64 = piece.placements[1..].iter().map(motion_bits).sum();
         let overhead = thrift * (24.0 + frame_bits + placement_bits) + copies * seam as f64 * 3.0;
-        Some(Offer { piece: Arc::new(piece), saving: before - after, overhead })
+        Some(Offer { found: Arc::new(found), saving: before - after, overhead })
     }
 }
 
@@ -238,7 +240,7 @@ impl Offer {
     }
 }
 
-fn remainder(part: &Part, piece: &Piece) -> Part {
-    let taken: rustc_hash::FxHashSet<u32> = piece.cells().collect();
+fn remainder(part: &Part, found: &Found) -> Part {
+    let taken: rustc_hash::FxHashSet<CellId> = found.cover.cells().collect();
     part.without(|cell| taken.contains(&cell))
 }

@@ -5,17 +5,18 @@ use std::ops::RangeInclusive;
 use rayon::prelude::*;
 
 use super::anchors::congruences;
-use super::cloud::{Cloud, Coverage, sample};
+use super::cloud::{Cloud, Coverage};
 use super::proposals::proposals;
 use crate::complex::{CellIndex, Orbits, Stabilizer};
 use crate::geometry::{Isometry, Vec3};
 use crate::group::{Element, Subgroup, Symmetry};
+use crate::mesh::{CellId, PointId};
 
 /// A placed group and its orbits on some points.
 #[derive(Clone, Debug)]
 pub struct PointAction {
     pub symmetry: Symmetry,
-    pub orbits: Orbits,
+    pub orbits: Orbits<PointId>,
 }
 
 impl PointAction {
@@ -53,8 +54,8 @@ pub enum Demand {
 /// What showed an earlier proposal wrong, and is tried first on later ones.
 #[derive(Clone, Copy)]
 enum Witness {
-    Point(u32),
-    Cell(u32),
+    Point(PointId),
+    Cell(CellId),
 }
 
 struct Search<'a> {
@@ -86,7 +87,7 @@ pub fn largest_group(
         let all = proposals(&linear, cloud.centre, 2.0 * cloud.resolvable(tolerance) / radius).into_iter();
         all.filter(move |symmetry| (least..=most).contains(&symmetry.group.order()))
     };
-    let mut witnesses: Vec<Witness> = sample(cloud.len(), 8).map(|point| Witness::Point(point as u32)).collect();
+    let mut witnesses: Vec<Witness> = cloud.sample(8).map(Witness::Point).collect();
     let mut untried = propose(&maps, *orders.end());
     for _ in 0..if demand == Demand::Definition { MOST_CHECKS } else { MOST_CHECKS / 10 } {
         let plausible = |symmetry: &Symmetry| {
@@ -120,9 +121,9 @@ impl Search<'_> {
         match witness {
             Witness::Point(point) => cloud.nearest(map.apply(cloud.point(point)), radius).is_some(),
             Witness::Cell(cell) => {
-                let (cells, cell) = (&cloud.shape.cells, cell as usize);
-                let exists = |image: &dyn Fn(u32) -> Option<u32>| {
-                    let image: Option<Vec<u32>> = cells.get(cell).iter().map(|&point| image(point)).collect();
+                let cells = &cloud.shape.cells;
+                let exists = |image: &dyn Fn(PointId) -> Option<PointId>| {
+                    let image: Option<Vec<PointId>> = cells.get(cell).iter().map(|&point| image(point)).collect();
                     self.cells
                         .as_ref()
                         .zip(image)
@@ -165,16 +166,15 @@ impl Search<'_> {
     fn fault(&self, PointAction { symmetry, orbits }: &PointAction) -> Option<Witness> {
         let (index, cells) = (self.cells.as_ref()?, &self.cloud.shape.cells);
         let generators: Vec<Element> = Subgroup::closure(orbits.group(), orbits.group().elements(), |_| true).1;
-        let is_lost = |image: &mut Vec<u32>, cell: usize| {
+        let is_lost = |image: &mut Vec<PointId>, cell: CellId| {
             let lost = generators.iter().any(|&g| {
                 image.clear();
                 image.extend(cells.get(cell).iter().map(|&point| orbits.act(g, point)));
                 !image.is_empty() && index.find(cells.kinds[cell], image).next().is_none()
             });
-            lost.then_some(Witness::Cell(cell as u32))
+            lost.then_some(Witness::Cell(cell))
         };
-        let lost =
-            (0..cells.len()).into_par_iter().with_min_len(4096).map_init(Vec::new, is_lost).find_map_first(|lost| lost);
+        let lost = cells.ids().in_parallel().with_min_len(4096).map_init(Vec::new, is_lost).find_map_first(|lost| lost);
         lost.or_else(|| {
             let (deviation, point) = self.cloud.deviation(symmetry, orbits);
             (deviation > self.tolerance).then_some(Witness::Point(point))
@@ -186,7 +186,7 @@ impl Search<'_> {
         let crowded = |position: Vec3| self.cloud.index.within(position, 2.0 * self.tolerance, 2).len() > 1;
         match witness {
             Witness::Point(point) => crowded(self.cloud.point(point)),
-            Witness::Cell(cell) => self.cloud.shape.corner_positions(cell as usize).any(crowded),
+            Witness::Cell(cell) => self.cloud.shape.corner_positions(cell).any(crowded),
         }
     }
 }

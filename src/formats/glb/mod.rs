@@ -140,6 +140,6 @@ pub fn write(mesh: &Mesh, folder: &Folder, out: &mut dyn Write, warnings: &mut V
 fn with_a_point_on_each_vertex(cloud: &Mesh) -> Mesh {
     let mut mesh = cloud.clone();
     mesh.attributes.retain(|_, attribute| attribute.corners.is_none());
-    (0..mesh.positions.len() as u32).for_each(|vertex| mesh.cells.push(CellKind::Point, [vertex]));
+    mesh.positions.ids().for_each(|vertex| mesh.cells.push(CellKind::Point, [vertex]));
     mesh
 }

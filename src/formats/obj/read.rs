@@ -32,7 +32,7 @@ pub fn read(file: &[u8], limits: &Limits) -> Result<Mesh> {
     limits.check_mesh(
         total(|run| run.pools[0].len()),
         total(|run| run.cells.len()),
-        total(|run| run.cells.items.len()),
+        total(|run| run.cells.corner_count()),
     )?;
     limits.check_bytes(24 * total(|run| run.pools.iter().map(Vec::len).sum()))?;
 
@@ -41,7 +41,7 @@ pub fn read(file: &[u8], limits: &Limits) -> Result<Mesh> {
     let cited =
         |pool: usize, corners: &[u32]| corners.iter().all(|&at| (at as usize) < totals[pool] || pool > 0 && at == NONE);
     if !(in_range
-        && cited(0, &all.cells.items)
+        && cited(0, all.cells.items())
         && (1..3).all(|pool| totals[pool] == 0 || cited(pool, &all.citations[pool - 1])))
     {
         return Err(locate(Some(totals)));
@@ -80,7 +80,8 @@ fn split(mut text: &[u8]) -> Vec<&[u8]> {
 fn join(runs: Vec<Statements>) -> Result<(Statements, bool)> {
     let mut all = Statements::default();
     (0..3).for_each(|pool| all.pools[pool].reserve(runs.iter().map(|run| run.pools[pool].len()).sum()));
-    all.cells.reserve(runs.iter().map(|run| run.cells.len()).sum(), runs.iter().map(|run| run.cells.items.len()).sum());
+    all.cells
+        .reserve(runs.iter().map(|run| run.cells.len()).sum(), runs.iter().map(|run| run.cells.corner_count()).sum());
     let mut too_low = [false; 3];
     for mut run in runs {
         all.numbers.merge(run.numbers)?;
@@ -97,7 +98,7 @@ fn join(runs: Vec<Statements>) -> Result<(Statements, bool)> {
         }
         for (all_citations, citations) in all.citations.iter_mut().zip(run.citations).filter(|(_, new)| !new.is_empty())
         {
-            all_citations.resize(all.cells.items.len(), NONE);
+            all_citations.resize(all.cells.corner_count(), NONE);
             all_citations.extend(citations);
         }
         all.cells.append(&run.cells, |vertex| vertex);
@@ -136,7 +137,7 @@ fn assemble(all: Statements) -> Mesh {
     let attribute = |values: Vec<_>, mut corners: Vec<u32>, width| {
         // Point clouds and some exporters pair `vn` and `vt` with `v` by their order in the file.
         let by_vertex = corners.is_empty() && values.len() == positions.len();
-        corners.resize(if by_vertex { 0 } else { all.cells.items.len() }, NONE);
+        corners.resize(if by_vertex { 0 } else { all.cells.corner_count() }, NONE);
         let corners = (!by_vertex).then_some(corners);
         (!values.is_empty()).then_some(Attribute { values, width, scalar: Scalar::F64, corners })
     };
@@ -146,8 +147,8 @@ fn assemble(all: Statements) -> Mesh {
             attribute(normals, normal_corners, 3),
         ),
         vertex_columns: extra_columns(all.extras, &all.extra_ends, positions.len()),
-        positions,
-        cells: all.cells,
+        positions: positions.into(),
+        cells: all.cells.into_mapped(crate::mesh::VertexId),
         ..Mesh::default()
     }
 }

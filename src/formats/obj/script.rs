@@ -1,7 +1,7 @@
 //! Which `o`, `g`, `usemtl` and `s` statements are written before which cell.
 
 use crate::codec::statements::likeliest;
-use crate::mesh::{Heading, Label, Mesh, Statement, label};
+use crate::mesh::{CellId, Heading, Id, Label, Mesh, Statement, label};
 
 pub struct Script {
     /// Each cell at which the label changes, and at last the number of cells, with the statements due there.
@@ -25,8 +25,8 @@ impl Script {
             }
             // A heading belongs to the first run of its label. A later run needs only what has changed since.
             let mut heading = headings.get_mut(number).map(std::mem::take).unwrap_or_default();
-            complete(&mut heading, &names, mesh.label(cell));
-            names.clone_from(mesh.label(cell));
+            complete(&mut heading, &names, mesh.label(CellId::new(cell)));
+            names.clone_from(mesh.label(CellId::new(cell)));
             changes.push((cell, heading));
         }
         if !changes.is_empty() {

@@ -22,7 +22,7 @@ pub struct Statements {
     /// The numbers after x, y and z, and for each vertex that has some, its index and where they end.
     pub extras: Vec<f64>,
     pub extra_ends: Vec<(u32, u32)>,
-    pub cells: Cells,
+    pub cells: Cells<u32>,
     /// The UV and the normal of each corner, up to the last that has one.
     pub citations: [Vec<u32>; 2],
     /// For each pool, the corners with negative indices. They hold offsets from the start of this run.
@@ -128,7 +128,7 @@ impl Statements {
     fn cell(&mut self, kind: CellKind, words: &mut Words) -> Result<()> {
         loop {
             words.skip_space();
-            let open = self.cells.items.len() > self.cells.starts[self.cells.len()] as usize;
+            let open = self.cells.corner_count() > self.cells.lists.starts[self.cells.len()] as usize;
             let ended = matches!(words.0, [] | [b'#', ..]);
             if open && (ended || kind == CellKind::Point) {
                 self.cells.push(kind, []);
@@ -143,7 +143,7 @@ impl Statements {
     /// Reads `v`, `v/vt`, `v//vn` or `v/vt/vn`.
     #[inline]
     fn corner(&mut self, words: &mut Words) -> Result<()> {
-        let (corner, start) = (self.cells.items.len(), words.0);
+        let (corner, start) = (self.cells.corner_count(), words.0);
         let malformed = || {
             Error::malformed(format!("expected an index, found {}", quoted(Words(start).next().unwrap_or_default())))
         };

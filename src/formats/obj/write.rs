@@ -10,7 +10,9 @@ use crate::error::Result;
 use crate::formats::numbers::{push_integer, push_numbers};
 use crate::formats::rows::write_rows;
 use crate::formats::text::{push_line, refuse_impostors};
-use crate::mesh::{Anchor, Attribute, Format, Mesh, NONE, Note, NoteKind, Scalar, Statement, label};
+use crate::mesh::{
+    Anchor, Attribute, CellId, Format, Id, Mesh, NONE, Note, NoteKind, Scalar, Statement, VertexId, label,
+};
 
 pub fn write(mesh: &Mesh, out: &mut dyn Write) -> Result<()> {
     let pool_size = |attribute: Option<&Attribute>| attribute.map_or(0, |a| a.values.len());
@@ -120,7 +122,7 @@ impl Printer<'_> {
         let extras = if mesh.format == Format::Obj { &mesh.vertex_columns[..] } else { &[] };
         write_rows(self.out, rows, |vertex, line| {
             line.push(b'v');
-            push_numbers(line, &mesh.positions[vertex].0, digits(mesh, mesh.position_scalar));
+            push_numbers(line, &mesh.positions[VertexId::new(vertex)].0, digits(mesh, mesh.position_scalar));
             extras.iter().for_each(|column| push_numbers(line, column.row(vertex), Scalar::F64));
             if let Some((columns, full)) = colours {
                 push_numbers(line, &columns.map(|c| f64::from((c.values[vertex] / full) as f32)), Scalar::F32);
@@ -139,11 +141,12 @@ impl Printer<'_> {
             if cell == 0 || mesh.cell_labels.get(cell) != mesh.cell_labels.get(cell - 1) {
                 push_names(line, script.due(cell));
             }
+            let cell = CellId::new(cell);
             line.push(b"flp"[mesh.cells.kinds[cell] as usize]);
-            for corner in mesh.cells.range(cell) {
-                let vertex = mesh.cells.items[corner];
+            for corner in mesh.cells.corners(cell) {
+                let vertex = mesh.cells.at(corner);
                 line.push(b' ');
-                push_integer(line, vertex + 1);
+                push_integer(line, vertex.0 + 1);
                 let indices = cited.map(|attribute| attribute.map_or(NONE, |a| a.index(corner, vertex)));
                 for &index in &indices[..indices.iter().rposition(|&index| index != NONE).map_or(0, |last| last + 1)] {
                     line.push(b'/');

@@ -11,6 +11,7 @@ use crate::formats::text::{Lines, Words, without_padding};
 use crate::geometry::Vec3;
 use crate::mesh::{
     self, Attribute, CellKind, Cells, Column, Declaration, Format, Lists, Mesh, NONE, Note, NoteKind, Scalar, Table,
+    VertexId,
 };
 use crate::options::Limits;
 
@@ -91,7 +92,7 @@ fn read_body<V: Values>(file: &[u8], header: Header, mut values: V, limits: &Lim
         match role {
             Role::Vertices => take_vertices(&mut mesh, &element, rows),
             Role::Faces(at) => {
-                mesh.cells = Cells { kinds: vec![CellKind::Face; count], lists: rows.indices };
+                mesh.cells = Cells::of_lists(CellKind::Face, rows.indices).into_mapped(VertexId);
                 faces = Some((find_list(&element.properties, CORNER_UV_NAME), at, rows.columns));
             }
             Role::Strips => {
@@ -117,7 +118,7 @@ fn read_body<V: Values>(file: &[u8], header: Header, mut values: V, limits: &Lim
                 Words(lines.next().unwrap_or_default()).next().is_none()
                     && Lines(body).filter(|line| Words(line).next().is_some()).count() == row_count
             }
-            _ => row_count == 0 || !mesh.cells.items.is_empty() || values.rest().len().is_multiple_of(last_row_size),
+            _ => row_count == 0 || !mesh.cells.items().is_empty() || values.rest().len().is_multiple_of(last_row_size),
         };
         // Strips are written back as faces, after which the surplus would mean something else.
         if !is_aligned || has_strips {
@@ -128,7 +129,7 @@ fn read_body<V: Values>(file: &[u8], header: Header, mut values: V, limits: &Lim
         mesh.notes.push(Note { anchor: Some([0; 4]), ..Note::new(NoteKind::Surplus, lines.0) });
     }
     for (kind, lists) in [(CellKind::Face, strips), (CellKind::Line, lines)] {
-        mesh.cells.append(&Cells { kinds: vec![kind; lists.len()], lists }, |vertex| vertex);
+        mesh.cells.append(&Cells::of_lists(kind, lists), VertexId);
     }
     if let Some((uvs_at, indices_at, columns)) = faces {
         let uvs =
@@ -159,18 +160,18 @@ fn take_vertices(mesh: &mut Mesh, element: &Declaration, rows: Rows) {
     mesh.attributes.set(mesh::Role::Normal, find_scalars(properties, NORMAL_NAMES).map(|places| attribute(&places)));
     mesh.attributes.set(mesh::Role::FIRST_UV, find_uvs(properties).map(|places| attribute(&places)));
     mesh.vertex_columns = without(rows.columns, &taken);
-    mesh.positions = rows.positions;
+    mesh.positions = rows.positions.into();
 }
 
 /// The `texcoord` lists as UVs, if each is empty or has a pair for every corner.
-fn corner_uvs(cells: &Cells, column: &Column) -> Option<Attribute> {
-    let (mut values, mut corners) = (Vec::new(), vec![NONE; cells.items.len()]);
+fn corner_uvs(cells: &Cells<VertexId>, column: &Column) -> Option<Attribute> {
+    let (mut values, mut corners) = (Vec::new(), vec![NONE; cells.corner_count()]);
     for face in cells.of_kind(CellKind::Face) {
-        let pairs = column.row(face);
-        if !pairs.is_empty() && pairs.len() != 2 * cells.range(face).len() {
+        let pairs = column.row(face.0 as usize);
+        if !pairs.is_empty() && pairs.len() != 2 * cells.corners(face).len() {
             return None;
         }
-        for (corner, pair) in cells.range(face).zip(pairs.chunks(2)) {
+        for (corner, pair) in cells.corners(face).zip(pairs.chunks(2)) {
             corners[corner] = values.len() as u32;
             values.push(Vec3([pair[0], pair[1], 0.0]));
         }

@@ -10,10 +10,8 @@ use crate::error::Result;
 use crate::formats::numbers::push_number;
 use crate::formats::rows::{write_rows, write_runs};
 use crate::geometry::Vec3;
-use crate::mesh::{
-    Attribute, CellKind, Column, Declaration, Format, Interner, Mesh, NONE, NoteKind, Property, Role, Scalar,
-};
-use crate::mesh::{gather, narrow};
+use crate::mesh::{Attribute, CellKind, Column, Declaration, Format, Interner, Mesh, NoteKind, Property, Role, Scalar};
+use crate::mesh::{CellId, CornerId, Id, Span, VertexId, gather, narrow};
 
 /// Where the values of a property come from.
 #[derive(Clone, Copy)]
@@ -30,7 +28,7 @@ struct Element<'a> {
     rows: usize,
     properties: Vec<(Property, Source<'a>)>,
     /// The cell of each row, unless that is the row's own number.
-    cells: Option<Vec<u32>>,
+    cells: Option<Vec<CellId>>,
 }
 
 pub fn write(mesh: &Mesh, format: Format, out: &mut dyn Write) -> Result<()> {
@@ -87,17 +85,17 @@ fn write_binary<'a, const BIG_ENDIAN: bool>(mesh: &Mesh, element: &Element<'a>, 
         (&element.properties[..], &element.cells)
     {
         return write_runs(out, 0..element.rows, |rows, out| {
-            let starts = &mesh.cells.starts[rows.start..=rows.end];
+            let starts = &mesh.cells.lists.starts[rows.start..=rows.end];
             out.resize(rows.len() + 4 * (starts[rows.len()] - starts[0]) as usize, 0);
             let mut rest = &mut out[..];
             for ends in starts.windows(2) {
-                let vertices = &mesh.cells.items[ends[0] as usize..ends[1] as usize];
+                let vertices = &mesh.cells.items()[ends[0] as usize..ends[1] as usize];
                 let row;
                 (row, rest) = rest.split_at_mut(1 + 4 * vertices.len());
                 row[0] = vertices.len() as u8;
                 match (row[1..].as_chunks_mut().0, vertices) {
-                    ([x, y, z], &[a, b, c]) => (*x, *y, *z) = (word(a), word(b), word(c)),
-                    (places, _) => places.iter_mut().zip(vertices).for_each(|(place, &vertex)| *place = word(vertex)),
+                    ([x, y, z], &[a, b, c]) => (*x, *y, *z) = (word(a.0), word(b.0), word(c.0)),
+                    (places, _) => places.iter_mut().zip(vertices).for_each(|(place, &vertex)| *place = word(vertex.0)),
                 }
             }
         });
@@ -115,11 +113,11 @@ fn write_binary<'a, const BIG_ENDIAN: bool>(mesh: &Mesh, element: &Element<'a>, 
 
 #[inline(always)]
 fn push_row(mesh: &Mesh, element: &Element, row: usize, mut push: impl FnMut(f64, Scalar)) {
-    let cell = element.cells.as_ref().map_or(row, |cells| cells[row] as usize);
+    let cell = element.cells.as_ref().map_or(CellId::new(row), |cells| cells[row]);
     for &(Property { scalar, count, .. }, source) in &element.properties {
         match source {
             Source::Component(vectors, axis) => push(vectors[row][axis], scalar),
-            Source::End(end) => push(mesh.cells.get(cell)[end].into(), scalar),
+            Source::End(end) => push(mesh.cells.get(cell)[end].0.into(), scalar),
             Source::Column(column) => {
                 count.into_iter().for_each(|count| push(column.row(row).len() as f64, count));
                 column.row(row).iter().for_each(|&value| push(value, scalar));
@@ -127,10 +125,10 @@ fn push_row(mesh: &Mesh, element: &Element, row: usize, mut push: impl FnMut(f64
             Source::Indices => {
                 let vertices = mesh.cells.get(cell);
                 push(vertices.len() as f64, count.unwrap_or(Scalar::U32));
-                vertices.iter().for_each(|&vertex| push(vertex.into(), scalar));
+                vertices.iter().for_each(|&vertex| push(vertex.0.into(), scalar));
             }
             Source::CornerUvs(uvs) => {
-                let values = mesh.cells.range(cell).map(|corner| uvs.at(corner, NONE));
+                let values = mesh.cells.corners(cell).map(|corner| uvs.at(corner, VertexId::NONE));
                 let pairs = if values.clone().any(|uv| uv.is_some()) { values.len() } else { 0 };
                 push(2.0 * pairs as f64, count.unwrap_or(Scalar::U32));
                 values
@@ -154,22 +152,22 @@ fn in_ply_terms(mesh: &Mesh) -> Cow<'_, Mesh> {
         let (mut origins, mut normal_of): (Vec<u32>, Vec<_>) =
             (0..mesh.positions.len() as u32).map(|v| (v, None)).unzip();
         let (mut repeats, count) = (Interner::default(), origins.len() as u32);
-        let split = |(&vertex, &index): (&u32, &u32)| {
+        let split = |(&vertex, &index): (&VertexId, &u32)| {
             let Some(&normal) = values.get(index as usize) else { return vertex };
-            if normal_of[vertex as usize].get_or_insert(normal).key() == normal.key() {
+            if normal_of[vertex].get_or_insert(normal).key() == normal.key() {
                 return vertex;
             }
             let repeat = count + repeats.number(&(vertex, normal.key()));
             if repeat as usize == origins.len() {
-                origins.push(vertex);
+                origins.push(vertex.0);
                 normal_of.push(Some(normal));
             }
-            repeat
+            VertexId(repeat)
         };
-        let items = mesh.cells.items.iter().zip(corners).map(split).collect();
+        let items = mesh.cells.items().iter().zip(corners).map(split).collect();
         let mesh = mesh.to_mut();
         mesh.cells.lists.items = items;
-        mesh.positions = gather(&mesh.positions, &origins);
+        mesh.positions = gather(&mesh.positions, &origins).into();
         mesh.vertex_columns = mesh.vertex_columns.iter().map(|column| column.select(&origins)).collect();
         mesh.attributes
             .get_mut(Role::FIRST_UV)
@@ -184,13 +182,13 @@ fn in_ply_terms(mesh: &Mesh) -> Cow<'_, Mesh> {
     if mesh.cells.of_kind(CellKind::Line).any(|line| mesh.cells.get(line).len() != 2) {
         let mesh = mesh.to_mut();
         let (old, mut origins, mut rows) = (std::mem::take(&mut mesh.cells), Vec::new(), Vec::new());
-        let mut push = |kind, corners: std::ops::Range<usize>| {
-            mesh.cells.push(kind, old.items[corners.clone()].iter().copied());
-            origins.extend(corners.map(|corner| corner as u32));
+        let mut push = |kind, corners: Span<CornerId>| {
+            mesh.cells.push(kind, corners.map(|corner| old.at(corner)));
+            origins.extend(corners);
         };
-        old.of_kind(CellKind::Face).for_each(|face| push(CellKind::Face, old.range(face)));
-        for (row, line) in (0..).zip(old.of_kind(CellKind::Line)) {
-            old.edges(line).for_each(|(from, to)| push(CellKind::Line, from..to + 1));
+        old.of_kind(CellKind::Face).for_each(|face| push(CellKind::Face, old.corners(face)));
+        for (row, line) in (0u32..).zip(old.of_kind(CellKind::Line)) {
+            old.edges(line).for_each(|(from, to)| push(CellKind::Line, Span { start: from, end: to.plus(1) }));
             rows.extend(old.edges(line).map(|_| row));
         }
         mesh.cell_columns[1] = mesh.cell_columns[1].iter().map(|column| column.select(&rows)).collect();
@@ -275,9 +273,7 @@ fn elements(mesh: &Mesh) -> Vec<Element<'_>> {
     ];
     for (name, kind, needs, columns) in kinds {
         let rows = kind.map_or(mesh.positions.len(), |kind| mesh.cells.count(kind));
-        let cells = kind
-            .filter(|_| rows < mesh.cells.len())
-            .map(|kind| mesh.cells.of_kind(kind).map(|cell| cell as u32).collect());
+        let cells = kind.filter(|_| rows < mesh.cells.len()).map(|kind| mesh.cells.of_kind(kind).collect());
         let foreign = mesh.format.extension() != "ply";
         if rows > 0 || modelled(name).is_some() || kind.is_none() && foreign {
             let place = modelled(name).map_or(if kind.is_none() { 0 } else { usize::MAX }, |at| at + 1);
@@ -327,10 +323,10 @@ fn arrange<'a>(
             Source::Column(c) => (c.values.iter().all(|&x| scalar.admits(x)), c.starts.as_deref().map(longest)),
             Source::CornerUvs(uvs) => (
                 uvs.values.iter().flat_map(|uv| uv.0).all(|x| scalar.admits(x)),
-                Some(2.0 * longest(&mesh.cells.starts)),
+                Some(2.0 * longest(&mesh.cells.lists.starts)),
             ),
             Source::Indices | Source::End(_) => {
-                let length = matches!(need.source, Source::Indices).then(|| longest(&mesh.cells.starts));
+                let length = matches!(need.source, Source::Indices).then(|| longest(&mesh.cells.lists.starts));
                 (scalar.admits(last_vertex) && (scalar != Scalar::F32 || last_vertex <= 16_777_216.0), length)
             }
         };

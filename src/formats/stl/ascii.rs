@@ -5,7 +5,7 @@ use crate::error::{Error, Result, quoted};
 use crate::formats::numbers::NumberReader;
 use crate::formats::text::{Lines, Words, line_at, without_padding};
 use crate::geometry::Vec3;
-use crate::mesh::{CellKind, Format, Interner, Label, Mesh, NONE, Note, NoteKind, label};
+use crate::mesh::{CellKind, Format, Id, Interner, Label, Mesh, Note, NoteKind, VertexId, label};
 use crate::options::Limits;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -154,11 +154,11 @@ impl Reader {
         if !self.is_in_facet() {
             return Ok(());
         }
-        let corners = self.corners.len() - self.mesh.cells.items.len();
+        let corners = self.corners.len() - self.mesh.cells.corner_count();
         if corners < 3 {
             return Err(Error::malformed(format!("a facet needs 3 vertices, but ends after {corners}")));
         }
-        self.mesh.cells.push(CellKind::Face, std::iter::repeat_n(NONE, corners));
+        self.mesh.cells.push(CellKind::Face, std::iter::repeat_n(VertexId::NONE, corners));
         self.mesh.cell_labels.push(self.labels.number(&self.solid));
         Ok(())
     }

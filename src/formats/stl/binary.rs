@@ -4,7 +4,7 @@ use super::{finish, is_closed};
 use crate::error::{Error, Location, Result};
 use crate::formats::text::without_padding;
 use crate::geometry::Vec3;
-use crate::mesh::{CellKind, Column, Format, Mesh, NONE, Note, NoteKind, SPARE_BYTES, Scalar, widen};
+use crate::mesh::{CellKind, Column, Format, Id, Mesh, Note, NoteKind, SPARE_BYTES, Scalar, VertexId, widen};
 use crate::options::Limits;
 
 pub const HEADER: usize = 80;
@@ -99,7 +99,7 @@ pub fn read(file: &[u8], facets: &[u8], limits: &Limits) -> Result<Mesh> {
         Vec3(std::array::from_fn(|k| widen(f32::from_le_bytes(facet.as_chunks().0[3 * at + k]))))
     };
     let mut mesh = Mesh { format: Format::Stl, position_scalar: Scalar::F32, ..Mesh::default() };
-    facets.iter().for_each(|_| mesh.cells.push(CellKind::Face, [NONE; 3]));
+    facets.iter().for_each(|_| mesh.cells.push(CellKind::Face, [VertexId::NONE; 3]));
     if let Some(last) = file[..HEADER].iter().rposition(|&byte| byte != 0) {
         mesh.notes.push(Note::new(NoteKind::StlHeader, &file[..=last]));
     }

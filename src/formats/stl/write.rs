@@ -8,19 +8,21 @@ use crate::formats::numbers::push_numbers;
 use crate::formats::rows::write_rows;
 use crate::formats::text::push_line;
 use crate::geometry::Vec3;
-use crate::mesh::{CellKind, Format, Mesh, NoteKind, SPARE_BYTES, Scalar, Triangulator, label, narrow};
+use crate::mesh::{
+    CellId, CellKind, Format, Mesh, NoteKind, SPARE_BYTES, Scalar, Triangulator, VertexId, label, narrow,
+};
 
 struct Facet {
-    cell: u32,
-    vertices: [u32; 3],
+    cell: CellId,
+    vertices: [VertexId; 3],
 }
 
 impl Facet {
     /// The normal, then the corners. An STL keeps its own normals; other formats' belong to vertices.
     fn vectors(&self, mesh: &Mesh) -> [Vec3; 4] {
-        let [a, b, c] = self.vertices.map(|vertex| mesh.positions[vertex as usize]);
+        let [a, b, c] = self.vertices.map(|vertex| mesh.positions[vertex]);
         let own = mesh.normals().filter(|_| mesh.format.extension() == "stl");
-        let own = own.and_then(|normals| normals.at(mesh.cells.range(self.cell as usize).start, self.vertices[0]));
+        let own = own.and_then(|normals| normals.at(mesh.cells.corners(self.cell).start, self.vertices[0]));
         [own.unwrap_or_else(|| (b - a).cross(c - a).unit().unwrap_or_default()), a, b, c]
     }
 }
@@ -29,7 +31,7 @@ pub fn write(mesh: &Mesh, format: Format, out: &mut dyn Write) -> Result<()> {
     let (mut facets, mut triangulator) = (Vec::new(), Triangulator::default());
     for cell in mesh.cells.of_kind(CellKind::Face) {
         let polygon = mesh.cells.get(cell);
-        let facet = |triangle: &[u32; 3]| Facet { cell: cell as u32, vertices: triangle.map(|k| polygon[k as usize]) };
+        let facet = |triangle: &[u32; 3]| Facet { cell, vertices: triangle.map(|k| polygon[k as usize]) };
         facets.extend(triangulator.triangles(polygon, &mesh.positions).iter().map(facet));
     }
     if format == Format::StlAscii { write_ascii(mesh, &facets, out) } else { write_binary(mesh, &facets, out) }
@@ -46,13 +48,13 @@ fn write_binary(mesh: &Mesh, facets: &[Facet], out: &mut dyn Write) -> Result<()
     write_rows(out, 0..facets.len(), |row, out| {
         let facet = &facets[row];
         out.extend(facet.vectors(mesh).iter().flat_map(|vector| vector.0).flat_map(|x| narrow(x).to_le_bytes()));
-        let value = spare.as_ref().and_then(|(column, rows)| column.row(rows[facet.cell as usize] as usize).first());
+        let value = spare.as_ref().and_then(|(column, rows)| column.row(rows[facet.cell] as usize).first());
         out.extend((value.copied().unwrap_or(0.0) as u16).to_le_bytes());
     })
 }
 
 fn write_ascii(mesh: &Mesh, facets: &[Facet], out: &mut dyn Write) -> Result<()> {
-    let name = |facet: &Facet| &mesh.label(facet.cell as usize)[label::OBJECT][..];
+    let name = |facet: &Facet| &mesh.label(facet.cell)[label::OBJECT][..];
     let empty = mesh
         .notes
         .iter()

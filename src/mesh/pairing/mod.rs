@@ -7,7 +7,7 @@ mod search;
 mod side;
 
 use super::compare::Pair;
-use super::{Bounds, Correspondence, Lists, Mesh, NONE, gather, invert, weld};
+use super::{Bounds, Correspondence, Id, Lists, Mesh, PointId, VertexId, gather, invert, weld};
 use crate::error::{Error, Result};
 use crate::nearest::Nearest;
 use search::Search;
@@ -23,14 +23,20 @@ pub(crate) fn pair_up(original: &Mesh, copy: &Mesh, bounds: &Bounds) -> Result<C
         return Ok(Correspondence::identity(copy));
     }
     let (ours, theirs) = rayon::join(|| Side::new(original, bounds), || Side::new(copy, bounds));
-    let (points, point_of) = weld(&copy.positions);
-    let mut by_colour: Vec<u32> = (0..point_of.len() as u32).collect();
-    by_colour.sort_by_key(|&vertex| theirs.vertex_colours[vertex as usize]);
-    let mut vertices_at = Lists::by_class(points.len(), &gather(&point_of, &by_colour));
-    vertices_at.items = gather(&by_colour, &vertices_at.items);
-    let (index, pins) = (Nearest::new(&points), vec![NONE; point_of.len()]);
-    let mut search =
-        Search { pair, ours, theirs, index, vertices_at, point_of: &point_of, pins, gave_up: false.into() };
+    let (points, point_of) = weld::<PointId>(&copy.positions);
+    let mut by_colour: Vec<VertexId> = copy.positions.ids().collect();
+    by_colour.sort_by_key(|&vertex| theirs.vertex_colours[vertex]);
+    let vertices_at = Lists::grouped(points.len(), || by_colour.iter().map(|&vertex| (point_of[vertex], vertex)));
+    let mut search = Search {
+        pair,
+        ours,
+        theirs,
+        index: Nearest::new(&points),
+        vertices_at,
+        point_of: &point_of,
+        pins: vec![PointId::NONE; point_of.len()],
+        gave_up: false.into(),
+    };
     let map = search.run().ok_or_else(|| search.explain())?;
     if bounds.max_error > 0.0 { without_cracks(&mut search, map) } else { Ok(map) }
 }
@@ -38,41 +44,43 @@ pub(crate) fn pair_up(original: &Mesh, copy: &Mesh, bounds: &Bounds) -> Result<C
 /// Where features are smaller than the bound, many pairings fit it, and most part vertices that
 /// coincided. This looks for one that does not, by pinning such vertices to one position.
 fn without_cracks(search: &mut Search, mut map: Correspondence) -> Result<Correspondence> {
-    let (points, point_of) = weld(&search.ours.mesh.positions);
-    let vertices_at = Lists::by_class(points.len(), &point_of);
+    let (points, point_of) = weld::<PointId>(&search.ours.mesh.positions);
+    let vertices_at: Lists<VertexId> = Lists::by_class(points.len(), &point_of);
     // For each point that has come apart: its vertices, and where they went, the likeliest place first.
     let cracks = |search: &Search, map: &Correspondence| {
-        let images = gather(search.point_of, &invert(&map.vertices, map.vertices.len()));
-        let crack = |vertices: &[u32]| {
+        let images = gather(search.point_of, &invert::<VertexId, _>(&map.vertices, map.vertices.len()));
+        let crack = |vertices: &[VertexId]| {
             let went = gather(&images, vertices);
             let is_cracked = went.iter().any(|&place| place != went[0]);
             is_cracked
                 .then(|| search.points_near(vertices[0]).into_iter().filter(|place| went.contains(place)).collect())
         };
-        vertices_at.iter().filter_map(|vertices| Some((vertices, crack(vertices)?))).collect::<Vec<(_, Vec<u32>)>>()
+        vertices_at.iter().filter_map(|vertices| Some((vertices, crack(vertices)?))).collect::<Vec<(_, Vec<PointId>)>>()
     };
     if cracks(search, &map).is_empty() {
         return Ok(map);
     }
     // Plain rounding takes every vertex to the nearest position of the copy.
-    search.pins = (0..point_of.len() as u32).map(|v| search.points_near(v).first().copied().unwrap_or(NONE)).collect();
+    let nearest = |vertex| search.points_near(vertex).first().copied().unwrap_or(PointId::NONE);
+    search.pins = VertexId::first(point_of.len()).map(nearest).collect();
     if let Some(nearest) = search.run() {
         return Ok(nearest);
     }
-    search.pins.fill(NONE);
+    search.pins.fill(PointId::NONE);
     let mut retries = 0..MOST_RETRIES;
     loop {
-        let (cracks, before) = (cracks(search, &map), search.pins.clone());
+        let cracks = cracks(search, &map);
+        let before = search.pins.clone();
         let Some((first, places)) = cracks.first() else { return Ok(map) };
         // Try to close all cracks at once, then half of them and so on, and then the first in each other way.
         let counts = std::iter::successors(Some(cracks.len()), |&count| (count > 1).then_some(count / 2));
         let several = counts
             .map(|count| cracks[..count].iter().filter_map(|(own, places)| Some((*own, *places.first()?))).collect());
         let others = places.iter().skip(1).map(|&place| vec![(*first, place)]);
-        let found = several.chain(others).zip(&mut retries).find_map(|(pins, _): (Vec<(&[u32], u32)>, _)| {
+        let found = several.chain(others).zip(&mut retries).find_map(|(pins, _): (Vec<(&[VertexId], PointId)>, _)| {
             search.pins.clone_from(&before);
             for (vertices, place) in pins {
-                vertices.iter().for_each(|&vertex| search.pins[vertex as usize] = place);
+                vertices.iter().for_each(|&vertex| search.pins[vertex] = place);
             }
             search.run()
         });
@@ -80,7 +88,7 @@ fn without_cracks(search: &mut Search, mut map: Correspondence) -> Result<Corres
             Error::mismatch(format!(
                 "vertex {} has come apart from one that it coincided with, unless features smaller than the bound \
                  hid the right pairing",
-                first[0] + 1
+                first[0].0 + 1
             ))
         })?;
     }

@@ -24,14 +24,14 @@ use std::ops::Range;
 
 use super::surface::Surface;
 use crate::geometry::Vec3;
-use crate::mesh::{NONE, next_in, previous_in};
+use crate::mesh::{ById, CellId, CornerId, Id, PointId};
 
 /// A surface, with the adjacency that attribute models look at.
 pub struct Topology<'a> {
     pub surface: &'a Surface,
     /// The cell of each corner.
-    owners: Vec<u32>,
-    opposites: Vec<u32>,
+    owners: ById<CornerId, CellId>,
+    opposites: ById<CornerId, CornerId>,
     /// The unit normal of each cell, or zero.
     normals: Vec<Vec3>,
 }
@@ -42,9 +42,18 @@ impl<'a> Topology<'a> {
         let normal = |cell| Vec3::polygon_area(shape.corner_positions(cell)).unit().unwrap_or_default();
         let (opposites, (owners, normals)) = rayon::join(
             || shape.cells.opposites(shape.points.len()),
-            || (shape.cells.owners(), (0..shape.cells.len()).map(normal).collect()),
+            || (shape.cells.owners(), shape.cells.ids().map(normal).collect()),
         );
         Self { surface, owners, opposites, normals }
+    }
+
+    #[inline]
+    fn twin(&self, corner: usize) -> Option<usize> {
+        self.surface.twin(CornerId::new(corner)).map(Id::index)
+    }
+
+    fn carry(&self, vector: Vec3, from: usize, to: usize) -> Vec3 {
+        self.surface.carry(vector, CellId::new(from), CellId::new(to))
     }
 
     fn corner_count(&self) -> usize {
@@ -53,38 +62,40 @@ impl<'a> Topology<'a> {
 
     #[inline]
     pub fn owner(&self, corner: usize) -> usize {
-        self.owners[corner] as usize
+        self.owners[CornerId::new(corner)].index()
     }
 
     #[inline]
     fn corners(&self, cell: usize) -> Range<usize> {
-        self.surface.shape.cells.range(cell)
+        self.surface.shape.cells.corners(CellId::new(cell)).indices()
     }
 
     #[inline]
     fn point(&self, corner: usize) -> u32 {
-        self.surface.shape.cells.items[corner]
+        self.surface.shape.cells.at(CornerId::new(corner)).0
     }
 
     #[inline]
     fn position(&self, corner: usize) -> Vec3 {
-        self.surface.shape.points[self.point(corner) as usize]
+        self.surface.shape.points[PointId(self.point(corner))]
     }
 
     #[inline]
     fn next(&self, corner: usize) -> usize {
-        next_in(&self.corners(self.owner(corner)), corner)
+        let corner = CornerId::new(corner);
+        self.surface.shape.cells.corners(self.owners[corner]).after(corner).index()
     }
 
     #[inline]
     fn previous(&self, corner: usize) -> usize {
-        previous_in(&self.corners(self.owner(corner)), corner)
+        let corner = CornerId::new(corner);
+        self.surface.shape.cells.corners(self.owners[corner]).before(corner).index()
     }
 
     /// The corner whose edge runs the other way along this corner's.
     #[inline]
     fn opposite(&self, corner: usize) -> Option<usize> {
-        Some(self.opposites[corner]).filter(|&opposite| opposite != NONE).map(|opposite| opposite as usize)
+        self.opposites[CornerId::new(corner)].some().map(Id::index)
     }
 
     /// The corners at the same point in the faces beyond the edge before this corner, and the edge after it.
@@ -117,7 +128,7 @@ impl<'a> Topology<'a> {
     fn first_twins(&self) -> Vec<u32> {
         let mut firsts: Vec<u32> = Vec::with_capacity(self.surface.twins.len());
         for corner in 0..self.surface.twins.len() {
-            firsts.push(self.surface.twin(corner).map_or(corner as u32, |twin| firsts[twin]));
+            firsts.push(self.twin(corner).map_or(corner as u32, |twin| firsts[twin]));
         }
         firsts
     }
@@ -130,18 +141,15 @@ impl<'a> Topology<'a> {
             corner.map(|corner| vertices.of_corner[corner] as usize).filter(|&other| other < vertex)
         };
         Related {
-            twin: of(self.surface.twin(corner)),
+            twin: of(self.twin(corner)),
             neighbours: [Some(self.previous(corner)), Some(self.next(corner)), across].map(of),
         }
     }
 
     /// For a cell: its twin and three neighbours, by the earlier rows that `row` gives them.
     pub fn related_cells(&self, cell: usize, row: impl Fn(usize) -> Option<usize>) -> Related {
-        let twin = self
-            .corners(cell)
-            .next()
-            .and_then(|corner| self.surface.twin(corner))
-            .and_then(|twin| row(self.owner(twin)));
+        let twin =
+            self.corners(cell).next().and_then(|corner| self.twin(corner)).and_then(|twin| row(self.owner(twin)));
         let mut earlier = self.neighbours(cell).filter(|&other| other < cell).filter_map(row);
         Related { twin, neighbours: std::array::from_fn(|_| earlier.next()) }
     }

@@ -140,8 +140,8 @@ pub fn code_normals(
         let geometric = sum.unit();
         let known = |corner: usize| Some(wedges.of_corner[corner] as usize).filter(|&other| other < wedge);
         let error_at = |other: usize| Some(normals[other].unit()? - sums[other].0.unit().unwrap_or_default());
-        let twin = topology.surface.twin(corner).and_then(|twin| Some((known(twin)?, topology.owner(twin))));
-        let carry = |vector: Vec3| twin.map(|(_, from)| topology.surface.carry(vector, from, topology.owner(corner)));
+        let twin = topology.twin(corner).and_then(|twin| Some((known(twin)?, topology.owner(twin))));
+        let carry = |vector: Vec3| twin.map(|(_, from)| topology.carry(vector, from, topology.owner(corner)));
         let beside = [topology.previous(corner), topology.next(corner)].map(known);
         let nearby = beside
             .iter()

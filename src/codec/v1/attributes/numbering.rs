@@ -121,8 +121,12 @@ pub fn code_starts(
     let (mut recent, mut history, mut latest) = ([[NONE; 4]; 2], 0u32, vec![NONE; topology.surface.twins.len()]);
     let roots = topology.first_twins();
     // Each corner's place in its face as the file has it, once that is known.
-    let mut places = vec![u8::MAX; cells.items.len()];
-    for cell in sequence.iter().map(|&cell| cell as usize).filter(|&cell| cells.kinds[cell] == CellKind::Face) {
+    let mut places = vec![u8::MAX; cells.corner_count()];
+    for cell in sequence
+        .iter()
+        .map(|&cell| cell as usize)
+        .filter(|&cell| cells.kinds[crate::mesh::CellId(cell as u32)] == CellKind::Face)
+    {
         let corners = topology.corners(cell);
         let Some(lowest) = corners.clone().min_by_key(|&corner| number(corner)) else { continue };
         let highest = corners.clone().map(&number).max().unwrap_or(0);

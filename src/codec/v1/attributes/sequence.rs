@@ -4,7 +4,7 @@
 
 use super::Topology;
 use crate::codec::v1::entropy::{Coder, Effort, Model, Scale, context};
-use crate::mesh::{Lists, NONE};
+use crate::mesh::{CellId, Id, Lists, NONE};
 
 /// How many cells are offered one by one, and how many more by their rank.
 const OFFERED: usize = 10;
@@ -82,9 +82,10 @@ pub fn code_sequence(
     truth: &[u32],
 ) -> Vec<u32> {
     let (surface, cells) = (topology.surface, &topology.surface.shape.cells);
-    let classes: Vec<u32> = (0..cells.len()).map(|cell| surface.pose(cell).class).collect();
-    let cells_at =
-        Lists::grouped(surface.shape.points.len(), || cells.items.iter().copied().zip(topology.owners.iter().copied()));
+    let classes: Vec<u32> = cells.ids().map(|cell| surface.pose(cell).class.0).collect();
+    let cells_at = Lists::grouped(surface.shape.points.len(), || {
+        cells.items().iter().copied().zip(topology.owners.iter().map(|cell| cell.0))
+    });
     let (fellows, latest, places) =
         (Lists::by_class(cells.len(), &classes), vec![NONE; cells.len()], vec![NONE; cells.len()]);
     let mut this = Sequencer {
@@ -185,7 +186,7 @@ impl Sequencer<'_> {
         let (surface, shape) = (self.topology.surface, &self.topology.surface.shape);
         let latest = self
             .latest
-            .get(surface.pose(last).class as usize)
+            .get(surface.pose(CellId::new(last)).class.index())
             .filter(|&&place| place != NONE)
             .map(|&place| place as usize);
         let mut reason = 0;
@@ -193,19 +194,19 @@ impl Sequencer<'_> {
             reason += 1;
             let (place, forwards) = trace?;
             let beside = if forwards { place + 1 } else { place.checked_sub(1)? };
-            let (model, follower) = (self.sequence[place] as usize, *self.sequence.get(beside)? as usize);
-            let class = Some(surface.pose(follower).class).filter(|&class| class != NONE)?;
-            let (centre, step) = (shape.centre(last), shape.centre(follower) - shape.centre(model));
-            let expected = centre + surface.carry(step, model, last);
+            let (model, follower) = (CellId(self.sequence[place]), CellId(*self.sequence.get(beside)?));
+            let class = surface.pose(follower).class.some()?;
+            let (centre, step) = (shape.centre(CellId::new(last)), shape.centre(follower) - shape.centre(model));
+            let expected = centre + surface.carry(step, model, CellId::new(last));
             // A stabilizer leaves the direction in doubt, but not the distance.
             let misfit = |&cell: &u32| {
-                let own = shape.centre(cell as usize);
+                let own = shape.centre(CellId(cell));
                 ((own.distance(centre) - step.length()).abs() + 0.1 * own.distance(expected))
                     .abs()
                     .min(f64::MAX)
                     .to_bits()
             };
-            let fellows = self.fellows.get(class as usize);
+            let fellows = self.fellows.get(class);
             let middle = fellows.partition_point(|&cell| (cell as usize) < last);
             let window = &fellows[middle.saturating_sub(64)..fellows.len().min(middle + 64)];
             let best = window.iter().copied().filter(|&cell| self.free.is_free[cell as usize]).min_by_key(misfit)?;
@@ -253,11 +254,8 @@ impl Sequencer<'_> {
         let mut reached: Vec<u32> = self.sequence.iter().rev().take(3).copied().collect();
         let (mut done, stamp) = (0, self.sequence.len() as u32);
         while let Some(&cell) = reached.get(done).filter(|_| reached.len() < RANKED) {
-            for &other in cells
-                .get(cell as usize)
-                .iter()
-                .take(8)
-                .flat_map(|&point| self.cells_at.get(point as usize).iter().take(16))
+            for &other in
+                cells.get(CellId(cell)).iter().take(8).flat_map(|&point| self.cells_at.get(point).iter().take(16))
             {
                 if std::mem::replace(&mut self.stamps[other as usize], stamp) != stamp {
                     reached.push(other);

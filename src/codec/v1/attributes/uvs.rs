@@ -95,7 +95,7 @@ impl UvCoder<'_> {
     fn predict(&self, corner: usize) -> (usize, [Option<Vec3>; PREDICTORS]) {
         let topology = self.topology;
         let (previous, next, position) = (topology.previous(corner), topology.next(corner), topology.position(corner));
-        let twin = |corner: usize| self.at(topology.surface.twin(corner)?);
+        let twin = |corner: usize| self.at(topology.twin(corner)?);
         let Some(from) = self.at(previous) else {
             let at_point = self.at_point[topology.point(corner) as usize];
             return (0, [Some(self.last[0]), twin(corner), at_point, None, None, None, None]);
@@ -187,7 +187,7 @@ impl UvCoder<'_> {
         let predictions = predictions.map(|prediction| prediction.filter(|uv| uv.is_finite()));
         let (previous, point) = (topology.previous(corner), topology.point(corner) as usize);
         let (position, step) = (topology.position(corner), topology.position(corner) - topology.position(previous));
-        let twin = |corner: usize| self.at(topology.surface.twin(corner)?);
+        let twin = |corner: usize| self.at(topology.twin(corner)?);
         let (from, to, earlier) =
             (self.at(previous), self.at(topology.next(corner)), self.at(topology.previous(previous)));
         let (own_twin, moved) = (twin(corner), twin(corner).zip(twin(previous)).map(|(to, from)| to - from));

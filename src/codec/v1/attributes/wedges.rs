@@ -99,7 +99,7 @@ pub fn code_wedges(
         let place = (corner - topology.corners(topology.owner(corner)).start).min(3) as u32;
         let is_present = !excluded(corner)
             && (!has_gaps || {
-                let twin = topology.surface.twin(corner).map_or(2, |twin| u32::from(wedges.of_corner[twin] != NONE));
+                let twin = topology.twin(corner).map_or(2, |twin| u32::from(wedges.of_corner[twin] != NONE));
                 let beside = topology.beside(corner).map(|other| {
                     other.filter(|&other| other < corner).map_or(2, |other| u32::from(wedges.of_corner[other] != NONE))
                 });
@@ -130,18 +130,16 @@ pub fn code_wedges(
             let wedge = wedge_at(other).filter(|&wedge| !refused[..way].contains(&Some(wedge)))?;
             let agree = |wedges: &Wedges, a: usize, b: usize| u32::from(wedges.of_corner[a] == wedges.of_corner[b]);
             // Did the same two corners of an earlier image agree? Did the other end of the same edge?
-            let twins = topology.surface.twin(corner).and_then(|twin| {
+            let twins = topology.twin(corner).and_then(|twin| {
                 let ends = |corner: usize| [topology.previous(corner), topology.next(corner)];
-                let side = || ends(twin).iter().position(|&end| Some(end) == topology.surface.twin(ends(corner)[way]));
+                let side = || ends(twin).iter().position(|&end| Some(end) == topology.twin(ends(corner)[way]));
                 let beyond = (way < 2)
                     .then(side)
                     .flatten()
                     .and_then(|side| topology.beside(twin)[side])
                     .filter(|&beyond| beyond < corner);
-                let fellow = beyond.or(topology
-                    .surface
-                    .twin(other)
-                    .filter(|&fellow| topology.point(fellow) == topology.point(twin)))?;
+                let fellow =
+                    beyond.or(topology.twin(other).filter(|&fellow| topology.point(fellow) == topology.point(twin)))?;
                 Some(agree(&wedges, twin, fellow))
             });
             let far_end =

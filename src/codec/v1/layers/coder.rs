@@ -14,7 +14,10 @@ use crate::codec::v1::surface::Surface;
 use crate::encode::precision::{normal_chord, uv_grid};
 use crate::error::{Error, Result};
 use crate::geometry::Vec3;
-use crate::mesh::{Attribute, Bounds, CellKind, Column, KINDS_WITH_COLUMNS, NONE, Role, Scalar, gather, invert, weld};
+use crate::mesh::{
+    Attribute, Bounds, CellId, CellKind, Column, CornerId, Id, KINDS_WITH_COLUMNS, NONE, Role, Scalar, VertexId,
+    gather, invert, weld,
+};
 use crate::options::Limits;
 
 pub struct LayerCoder<'a> {
@@ -23,7 +26,7 @@ pub struct LayerCoder<'a> {
     pub original: Option<Original<'a>>,
     pub limits: &'a Limits,
     /// For the encoder: the real corner of each corner.
-    pub real_corners: Vec<u32>,
+    pub real_corners: Vec<CornerId>,
 }
 
 impl LayerCoder<'_> {
@@ -32,11 +35,11 @@ impl LayerCoder<'_> {
     }
 
     pub fn real_vertex(&self, corner: usize) -> Option<u32> {
-        self.original.map(|original| original.welded.vertex(original.mesh, self.real_corners[corner] as usize))
+        self.original.map(|original| original.welded.vertex(original.mesh, self.real_corners[corner]).0)
     }
 
     pub fn positions_of(&self, vertices: &Wedges) -> Vec<Vec3> {
-        gather(&self.surface.shape.points, &gather(&self.surface.shape.cells.items, &vertices.first_corners))
+        gather(&self.surface.shape.points, &gather(self.surface.shape.cells.items(), &vertices.first_corners))
     }
 
     /// Codes which point cells only stand for loose vertices, how points split into vertices, and stray positions.
@@ -47,17 +50,17 @@ impl LayerCoder<'_> {
         for cell in cells.of_kind(CellKind::Point).filter(|_| loose > 0) {
             let truth = self
                 .original
-                .is_some_and(|original| self.surface.real_cells[cell] as usize >= original.mesh.cells.len());
-            is_loose[cell] = all || model.bit(coder, 0, [u32::from(is_loose[cell.saturating_sub(1)])], truth);
+                .is_some_and(|original| self.surface.real_cells[cell].index() >= original.mesh.cells.len());
+            is_loose[cell] = all || model.bit(coder, 0, [u32::from(is_loose[cell.index().saturating_sub(1)])], truth);
         }
         if is_loose.iter().filter(|&&is_loose| is_loose).count() != loose {
             return Err(Error::damaged("the number of unused vertices is not the one stated"));
         }
-        let keys: Vec<u32> = (0..cells.items.len()).map_while(|corner| self.real_vertex(corner)).collect();
+        let keys: Vec<u32> = (0..cells.corner_count()).map_while(|corner| self.real_vertex(corner)).collect();
         let vertices = code_wedges(coder, effort, topology, &keys, |_| false, None);
         let mut positions = self.positions_of(&vertices);
         let truth = self.original.iter().flat_map(|original| {
-            vertices.first_corners.iter().map(|&c| original.mesh.positions[keys[c as usize] as usize])
+            vertices.first_corners.iter().map(|&c| original.mesh.positions[VertexId(keys[c as usize])])
         });
         let patches = vector_patches(&positions, truth, |a, b| self.admits_position(a, b));
         code_vector_patches(coder, &mut positions, &patches);
@@ -74,15 +77,20 @@ impl LayerCoder<'_> {
         is_loose: &[bool],
     ) -> Order {
         let (surface, cells) = (self.surface, &self.surface.shape.cells);
-        let truth = invert(&surface.real_cells, surface.real_cells.len());
+        let truth: Vec<u32> = invert(&surface.real_cells, surface.real_cells.len());
         let sequence = code_sequence(coder, effort, topology, |cell| !is_loose[cell], &truth);
         if !self.description.bounds.keeps_order {
             return Order { sequence, numbering: None };
         }
         let walk = sequence.iter().map(|&cell| cell as usize).chain((0..cells.len()).filter(|&cell| is_loose[cell]));
         let numbers = code_numbering(coder, effort, topology, vertices, walk, real_vertices);
-        let first =
-            |cell: usize| self.real_corners[cells.range(cell)].iter().zip(0..).min().map_or(0, |(_, place)| place);
+        let first = |cell: usize| {
+            self.real_corners[cells.corners(CellId::new(cell)).indices()]
+                .iter()
+                .zip(0..)
+                .min()
+                .map_or(0, |(_, place)| place)
+        };
         let truth: Vec<u32> = (0..surface.real_cells.len()).map(first).collect();
         let starts = code_starts(
             coder,
@@ -106,7 +114,7 @@ impl LayerCoder<'_> {
     ) -> Result<Attribute> {
         let real = self.original.and_then(|original| original.mesh.attributes.get(role));
         let cited = |corners: &Vec<u32>| {
-            self.real_corners.iter().map(|&c| corners.get(c as usize).copied().unwrap_or(NONE)).collect::<Vec<u32>>()
+            self.real_corners.iter().map(|&c| corners.get(c.index()).copied().unwrap_or(NONE)).collect::<Vec<u32>>()
         };
         let indices = real.and_then(|real| real.corners.as_ref()).map(cited);
         if outline.corners.is_some() && self.description.outline.cites_attributes() {
@@ -114,7 +122,7 @@ impl LayerCoder<'_> {
         }
         let by_vertex = || real.map(|_| gather(real_vertices, &vertices.of_corner));
         let indices = indices.or_else(by_vertex).unwrap_or_default();
-        let distinct = real.map(|real| weld(&real.values).1).unwrap_or_default();
+        let distinct: Vec<u32> = real.map(|real| weld(&real.values).1).unwrap_or_default();
         let keys: Vec<u32> =
             indices.iter().map(|&index| distinct.get(index as usize).copied().unwrap_or(NONE)).collect();
         let excluded = |corner: usize| outline.corners.is_some() && is_loose(corner);
@@ -170,7 +178,7 @@ impl LayerCoder<'_> {
             values.iter_mut().zip(component).for_each(|(value, x)| value[k] = x);
         }
         let indices = numbers(
-            self.surface.shape.cells.items.len(),
+            self.surface.shape.cells.corner_count(),
             truth.map(|(_, indices)| indices.iter().map(|i| i.wrapping_add(1).into()).collect()),
         )?;
         let corners = indices.iter().map(|&index| (index as u32).min(count as u32).wrapping_sub(1)).collect();
@@ -209,7 +217,7 @@ impl LayerCoder<'_> {
 
         // Cells that keep their order are coded in it, since names then come in runs.
         let mut code_cells = |listed: &[u32], outline: &[Column], truth: Option<(&[Column], &[u32])>| {
-            let rows = invert(listed, cells.len());
+            let rows: Vec<u32> = invert(listed, cells.len());
             let related = |row: usize| {
                 topology
                     .related_cells(listed[row] as usize, |cell| Some(rows[cell] as usize).filter(|&other| other < row))
@@ -223,12 +231,11 @@ impl LayerCoder<'_> {
         for (table, kind) in
             KINDS_WITH_COLUMNS.into_iter().enumerate().filter(|&(table, _)| !outline.cell_columns[table].is_empty())
         {
-            let listed: Vec<u32> =
-                sequence.iter().copied().filter(|&cell| cells.kinds[cell as usize] == kind).collect();
+            let listed: Vec<u32> = sequence.iter().copied().filter(|&cell| cells.kinds[CellId(cell)] == kind).collect();
             let (columns, rows) = code_cells(
                 &listed,
                 &outline.cell_columns[table],
-                mesh.map(|mesh| (&mesh.cell_columns[table][..], &real_rows[..])),
+                mesh.map(|mesh| (&mesh.cell_columns[table][..], real_rows.as_slice())),
             )?;
             let in_surface_order: Vec<u32> = cells.of_kind(kind).map(|cell| rows[cell]).collect();
             layers.cell_columns[table] = columns.iter().map(|column| column.select(&in_surface_order)).collect();

@@ -15,7 +15,10 @@ use super::surface::Surface;
 use crate::codec::methods::{Coder, Groundwork, Kind, Method, Port};
 use crate::error::{Error, Result};
 use crate::geometry::Vec3;
-use crate::mesh::{Attribute, Column, Correspondence, Mesh, NONE, Role, Welded, gather, invert, par_gather};
+use crate::mesh::{
+    Attribute, Column, CornerId, Correspondence, Id, Mesh, NONE, PointId, Role, VertexId, Welded, gather, invert,
+    par_gather,
+};
 use crate::options::Limits;
 
 /// Opens and closes the streams that the layers are coded in.
@@ -69,12 +72,12 @@ pub struct Layers {
 }
 
 /// The encoder's real vertex for each of the surface's points, if they pair off one to one.
-fn points_as_vertices(surface: &Surface, Original { mesh, welded, .. }: Original) -> Option<Vec<u32>> {
+fn points_as_vertices(surface: &Surface, Original { mesh, welded, .. }: Original) -> Option<Vec<VertexId>> {
     // With nothing welded, the real points are numbered like the vertices.
     let count = mesh.positions.len();
-    let mut vertices =
-        (surface.shape.points.len() == count && welded.shape.points.len() == count).then(|| vec![NONE; count])?;
-    surface.real_points.iter().for_each(|&(point, real)| vertices[point as usize] = real);
+    let mut vertices = (surface.shape.points.len() == count && welded.shape.points.len() == count)
+        .then(|| vec![VertexId::NONE; count])?;
+    surface.real_points.iter().for_each(|point| vertices[point.coded] = VertexId(point.real.0));
     Some(vertices)
 }
 
@@ -90,9 +93,9 @@ pub fn code_layers(
     let (outline, shape) = (&description.outline, &surface.shape);
     let points_as_vertices = original.and_then(|original| points_as_vertices(surface, original));
     let needs_vertices = || {
-        let is_admitted = |(original, vertices): (Original, &Vec<u32>)| {
+        let is_admitted = |(original, vertices): (Original, &Vec<VertexId>)| {
             par_gather(&original.mesh.positions, vertices)
-                .all(|(point, position)| this.admits_position(position, shape.points[point]))
+                .all(|(point, position)| this.admits_position(position, shape.points[PointId::new(point)]))
         };
         description.loose > 0 || !original.zip(points_as_vertices.as_ref()).is_some_and(is_admitted)
     };
@@ -108,7 +111,7 @@ pub fn code_layers(
         layers.labels = vec![0; outline.labels.len() * shape.cells.len()];
         return Ok((
             layers,
-            Correspondence { vertices: points_as_vertices.unwrap_or_default(), cells: surface.real_cells.clone() },
+            Correspondence { vertices: points_as_vertices.unwrap_or_default(), cells: surface.real_cells.to_vec() },
         ));
     }
 
@@ -121,8 +124,9 @@ pub fn code_layers(
             _ => Err(method.misplaced()),
         })?,
         false => {
-            let vertices =
-                Wedges::by_key(shape.cells.items.len(), shape.points.len(), |corner| shape.cells.items[corner]);
+            let vertices = Wedges::by_key(shape.cells.corner_count(), shape.points.len(), |corner| {
+                shape.cells.at(CornerId::new(corner)).0
+            });
             let positions = this.positions_of(&vertices);
             SplitVertices { vertices, positions, is_loose: vec![false; shape.cells.len()] }
         }
@@ -175,11 +179,11 @@ pub fn code_layers(
     );
     let sequence = rest?;
     let mut map = Correspondence {
-        vertices: real_vertices,
+        vertices: real_vertices.into_iter().map(VertexId).collect(),
         cells: original.map(|_| gather(&surface.real_cells, &sequence)).unwrap_or_default(),
     };
     if let Some((numbers, _)) = layers.numbering.as_ref().filter(|_| original.is_some()) {
-        map.vertices = gather(&map.vertices, &invert(numbers, numbers.len()));
+        map.vertices = gather(&map.vertices, &invert::<u32, _>(numbers, numbers.len()));
     }
     layers.attributes = [attributes.0?, attributes.1?];
     Ok((Layers { vertices: Some(vertices), positions: Some(positions), sequence: Some(sequence), ..layers }, map))

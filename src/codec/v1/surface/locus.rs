@@ -12,6 +12,7 @@ pub struct Locus {
 
 impl Locus {
     pub fn fixed_by(centre: Vec3, matrices: impl ExactSizeIterator<Item = Mat3>) -> Self {
+        // The mean of a group's matrices projects onto what they all fix, and its trace is that space's dimension.
         let share = 1.0 / matrices.len() as f64;
         let projector = matrices.fold(Mat3::default(), |sum, matrix| sum + matrix) * share;
         Self { centre, projector, dimension: ((projector.trace() + 0.5) as usize).min(3) }
@@ -33,7 +34,8 @@ impl Locus {
 
     /// The point of the locus that has the free coordinates of `point`.
     pub fn through(&self, point: Vec3) -> Vec3 {
-        let (offset, [first, _, last]) = (point - self.centre, self.axes());
+        let offset = point - self.centre;
+        let [first, _, last] = self.axes();
         match self.dimension {
             0 => self.centre,
             1 => self.centre + self.projector.0[first] * (offset[first] / self.projector.0[first][first]),

@@ -1,11 +1,15 @@
 //! The points of a patch: one lift for each orbit, with its stabilizer, and references to their images.
 
 use super::frontier::Frontier;
-use super::guide::Guide;
-use super::locus::Locus;
-use super::positions::{Errors, Positions, Stencil};
-use super::{Ask, Budget, Ledger};
 use crate::codec::v1::entropy::{Coder, Model, context};
+use crate::codec::v1::surface::{
+    Budget,
+    ask::Ask,
+    block::Models,
+    locus::Locus,
+    positions::{Errors, Stencil},
+    truth::Guide,
+};
 use crate::complex::{Address, Fibers, Orbit, Stabilizer};
 use crate::error::{Error, Result};
 use crate::geometry::{Isometry, Vec3};
@@ -13,13 +17,6 @@ use crate::group::{Element, Subgroup};
 
 /// The most images that are ranked by distance to name one of them.
 const MOST_RANKED: usize = 1024;
-
-/// The models of a surface stream, which all its pieces share.
-pub struct Models {
-    pub topology: Model,
-    pub positions: Positions,
-    pub ledger: Ledger,
-}
 
 /// Where an old point is expected.
 pub struct Whereabouts<'a> {
@@ -107,7 +104,7 @@ impl<'a, const SYMMETRIC: bool> Lifts<'a, SYMMETRIC> {
         budget: &mut Budget,
         stencil: &Stencil,
         beside: Option<[Address; 2]>,
-        truth: Option<(&mut Guide, u32)>,
+        truth: Option<(&mut Guide, crate::mesh::PointId)>,
     ) -> Result<Address> {
         let stabilizer = match SYMMETRIC && self.maps.len() > 1 {
             true => self.code_stabilizer(

@@ -5,24 +5,32 @@
 //! border predict which, as in Lee, Alliez and Desbrun's Angle-Analyzer. Polygons and non-manifold
 //! meshes need no special case.
 
-use super::face::{Border, Face};
-use super::frontier::{Spoke, Way};
-use super::guide::Guide;
-use super::lifts::{Lifts, Models, Whereabouts};
+mod face;
+mod frontier;
+mod lifts;
+
+pub use lifts::Lifts;
+
+use super::Budget;
+use super::ask::{Ask, kind_of_number, number_of_kind};
+use super::block::Models;
 use super::positions::Stencil;
-use super::{Ask, Budget};
+use super::truth::Guide;
 use crate::codec::v1::entropy::{Coder, Scale, context};
 use crate::complex::Address;
 use crate::error::Result;
 use crate::geometry::{Vec3, square};
 use crate::group::Element;
-use crate::mesh::{CellKind, Cells};
+use crate::mesh::{CellKind, Cells, PointId};
+use face::{Border, Face};
+use frontier::{Spoke, Way};
+use lifts::Whereabouts;
 
 pub struct Traversed<'a, const SYMMETRIC: bool> {
     pub lifts: Lifts<'a, SYMMETRIC>,
     pub guide: Option<Guide<'a>>,
     /// The coded cells, as the orbit and the element of each corner. Without symmetry there are no elements.
-    pub cells: Cells,
+    pub cells: Cells<PointId>,
     pub elements: Vec<Element>,
 }
 
@@ -32,7 +40,7 @@ pub struct Traversal<'a, 'c, 'g, C, const SYMMETRIC: bool> {
     budget: &'c mut Budget<'g>,
     lifts: Lifts<'a, SYMMETRIC>,
     guide: Option<Guide<'a>>,
-    pub cells: Cells,
+    pub cells: Cells<PointId>,
     elements: Vec<Element>,
     /// How the latest corners were coded, two bits each.
     history: u32,
@@ -88,7 +96,7 @@ impl<'a, 'c, 'g, C: Coder, const SYMMETRIC: bool> Traversal<'a, 'c, 'g, C, SYMME
                 face.left.push(corner);
             }
             self.budget.add_cell(face.left.len(), self.coder.position())?;
-            self.cells.push(kind, face.left.iter().map(|corner| corner.orbit.0));
+            self.cells.push(kind, face.left.iter().map(|corner| PointId(corner.orbit.0)));
             if SYMMETRIC {
                 self.elements.extend(face.left.iter().map(|corner| corner.element));
             }
@@ -139,7 +147,7 @@ impl<'a, 'c, 'g, C: Coder, const SYMMETRIC: bool> Traversal<'a, 'c, 'g, C, SYMME
         while face.degree < 5
             && model.bit(
                 self.coder,
-                Ask::HasMoreCorners as u32 + 100 * face.degree as u32,
+                Ask::HasMoreCorners as u32 + super::ask::VARIANT_STRIDE * face.degree as u32,
                 contexts,
                 face.truth.len() > face.degree,
             )
@@ -161,7 +169,7 @@ impl<'a, 'c, 'g, C: Coder, const SYMMETRIC: bool> Traversal<'a, 'c, 'g, C, SYMME
         let truth = self.guide.as_mut().and_then(|guide| guide.take_seed(&mut face.truth));
         let (model, (last_kind, last_degree)) = (&mut self.models.topology, self.last_seed);
         let is_first = self.cells.len() == 0;
-        if !model.bit(self.coder, Ask::HasSeed as u32, [is_first.into(), last_kind as u32], truth.is_some()) {
+        if !model.bit(self.coder, Ask::HasSeed as u32, [is_first.into(), number_of_kind(last_kind)], truth.is_some()) {
             return Ok(None);
         }
         let mut kind = last_kind;
@@ -169,11 +177,12 @@ impl<'a, 'c, 'g, C: Coder, const SYMMETRIC: bool> Traversal<'a, 'c, 'g, C, SYMME
         if !model.bit(
             self.coder,
             Ask::IsLikeLastSeed as u32,
-            [last_kind as u32, 0],
+            [number_of_kind(last_kind), 0],
             (truth, face.truth.len()) == (Some(kind), last_degree),
         ) {
-            let index = model.number(self.coder, Ask::Kind as u32, [0], truth.map_or(0, |kind| kind as u64));
-            kind = [CellKind::Face, CellKind::Line, CellKind::Point][index.min(2) as usize];
+            let index =
+                model.number(self.coder, Ask::Kind as u32, [0], truth.map_or(0, |kind| number_of_kind(kind).into()));
+            kind = kind_of_number(index);
             let degree = if kind == CellKind::Point {
                 1
             } else {

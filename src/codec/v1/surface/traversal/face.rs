@@ -2,7 +2,7 @@
 
 use super::frontier::{Spoke, Way};
 use super::lifts::Lifts;
-use super::positions::{NEIGHBOURS, Stencil};
+use crate::codec::v1::surface::positions::{NEIGHBOURS, Stencil};
 use crate::complex::{Address, Orbit, Stabilizer};
 use crate::geometry::Vec3;
 
@@ -25,7 +25,7 @@ pub struct Face {
     pub gate: Option<Spoke>,
     pub normal: Vec3,
     /// The encoder's real points.
-    pub truth: Vec<u32>,
+    pub truth: Vec<crate::mesh::PointId>,
 }
 
 impl Face {

@@ -1,0 +1,89 @@
+//! The division of a mesh among surface streams.
+
+use rayon::prelude::*;
+
+use super::piece::Chooser;
+use super::seeds::plain_seeds;
+use crate::codec::v1::surface::{BlockPlan, BlockSize, Precision, Source};
+use crate::mesh::{ById, CellId, NONE, PointId, Shape};
+use crate::symmetry::{Plan, sample};
+
+/// A plain remainder of this many cells is halved, and a larger one cut into slabs, which are coded in parallel.
+const LEAST_SPLIT_CELLS: usize = 80_000;
+const SLAB_CELLS: usize = 200_000;
+const MOST_SLABS: usize = 32;
+/// How many cells of each slab are sampled to place the walls.
+const SAMPLES_PER_SLAB: usize = 256;
+
+/// The first stream gets all the pieces.
+pub fn lay_out<'a>(shape: &'a Shape, plan: &'a Plan, precision: Precision) -> (Source<'a>, Vec<BlockPlan<'a>>) {
+    let taken = plan.taken(shape.cells.len());
+    let plain: Vec<CellId> = shape.cells.ids().filter(|&cell| !taken[cell]).collect();
+    let block = |plain: Vec<CellId>| BlockPlan {
+        pieces: Vec::new(),
+        size: size_with(BlockSize::default(), shape, plain.iter().copied()),
+        plain,
+    };
+    let mut blocks: Vec<BlockPlan> = slabs(shape, plain).into_iter().map(block).collect();
+    for found in &plan.pieces {
+        blocks[0].size = size_with(blocks[0].size, shape, found.cover.cells());
+        blocks[0].pieces.push(Box::new(Chooser { found, shape, precision }));
+    }
+    (source(shape, plan, &blocks), blocks)
+}
+
+fn size_with(size: BlockSize, shape: &Shape, cells: impl Iterator<Item = CellId>) -> BlockSize {
+    cells.fold(size, |size, cell| BlockSize {
+        cells: size.cells + 1,
+        corners: size.corners + shape.cells.corners(cell).len(),
+    })
+}
+
+/// Finds the points that several placements or streams have.
+fn source<'a>(shape: &'a Shape, plan: &Plan, blocks: &[BlockPlan]) -> Source<'a> {
+    let count = shape.points.len();
+    let mut is_shared = ById::filled(count, false);
+    let mut is_on_border = ById::filled(count, false);
+    let mut last_block = vec![NONE; count];
+    for cover in plan.pieces.iter().map(|found| &found.cover) {
+        let prototype: Vec<PointId> = cover.points().collect();
+        for instance in &cover.instances {
+            for point in prototype.iter().map(|&point| instance.points[point]) {
+                is_shared[point] |= last_block[point] != NONE;
+                last_block[point] = 0;
+            }
+        }
+    }
+    if blocks.len() > 1 {
+        for (number, block) in (0..).zip(blocks) {
+            for &point in block.plain.iter().flat_map(|&cell| shape.cells.get(cell)) {
+                if ![NONE, number].contains(&last_block[point]) {
+                    is_shared[point] = true;
+                    is_on_border[point] = true;
+                }
+                last_block[point] = number;
+            }
+        }
+    }
+    Source { shape, is_shared, is_on_border, plain_seeds }
+}
+
+/// Cuts cells into an even number of equal slabs across their longest extent.
+fn slabs(shape: &Shape, cells: Vec<CellId>) -> Vec<Vec<CellId>> {
+    if cells.len() < LEAST_SPLIT_CELLS {
+        return vec![cells];
+    }
+    let count = (cells.len() / SLAB_CELLS / 2 * 2).clamp(2, MOST_SLABS);
+    let extent = shape.bounding_box();
+    let axis = (extent.high - extent.low).axes_by_size()[2];
+    let coordinates: Vec<f64> = shape.points.iter().map(|point| point[axis]).collect();
+    let place = |cell: CellId| shape.cells.get(cell).iter().map(|&point| coordinates[point]).fold(f64::MIN, f64::max);
+    let mut places: Vec<f64> = sample(cells.len(), SAMPLES_PER_SLAB * count).map(|k| place(cells[k])).collect();
+    places.sort_by(f64::total_cmp);
+    let walls: Vec<f64> = places.iter().step_by(SAMPLES_PER_SLAB).skip(1).copied().collect();
+    let slab_at = |place: f64| walls.iter().filter(|&&wall| wall <= place).count() as u8;
+    let slab_of: Vec<u8> = cells.par_iter().map(|&cell| slab_at(place(cell))).collect();
+    let mut slabs = vec![Vec::new(); count];
+    cells.into_iter().zip(slab_of).for_each(|(cell, slab)| slabs[usize::from(slab)].push(cell));
+    slabs
+}
