@@ -42,6 +42,7 @@ mod nearest;
 mod options;
 #[cfg(feature = "picture")]
 mod picture;
+mod scene;
 mod symmetry;
 
 pub use api::detect::{Detection, detect};

@@ -204,6 +204,9 @@ impl Limits {
     /// Indices are 32-bit, with the top values kept free as markers.
     const MOST_INDICES: u64 = i32::MAX as u64;
 
+    /// For data that is the library's own.
+    pub(crate) const NONE: Self = Self { vertices: u64::MAX, cells: u64::MAX, group_order: u64::MAX, bytes: u64::MAX };
+
     fn check(count: u64, limit: u64, what: &str) -> Result<()> {
         if count > limit {
             return Err(Error::new(ErrorKind::Limit, format!("{count} {what}: over the limit of {limit}")));
@@ -225,6 +228,11 @@ impl Limits {
     /// Text decodes far more slowly than geometry, so it gets a 64th of the bytes.
     pub(crate) fn check_text(&self, bytes: u64) -> Result<()> {
         Self::check(bytes, (self.bytes / 64).clamp(1 << 16, Self::MOST_INDICES), "bytes of names and comments")
+    }
+
+    /// A scene's JSON decodes more slowly than geometry, so it gets an eighth of the bytes.
+    pub(crate) fn check_json(&self, bytes: u64) -> Result<()> {
+        Self::check(bytes, (self.bytes / 8).max(1 << 20), "bytes of JSON in memory")
     }
 
     pub(crate) fn check_bytes(&self, bytes: u64) -> Result<()> {

@@ -43,6 +43,7 @@ pub(super) fn all_that_repeats(job: &Job, welded: &Welded, options: &Options) ->
 /// If the tolerance is negative or not finite, or the work is cancelled.
 pub fn detect(mesh: &Mesh, options: &Options) -> Result<Detection> {
     options.validate()?;
+    let mesh = mesh.placed_for_analysis()?;
     let welded = Welded::new(mesh);
     let whole = whole_symmetry(mesh, &welded, options)?;
     let plan = all_that_repeats(&Job::new(mesh, &welded, 0, options), &welded, options)?;

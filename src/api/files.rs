@@ -5,9 +5,10 @@ use std::io::{self, Read, Write};
 use std::path::Path;
 
 use super::output::write_atomically;
+use super::scene_files;
 use crate::error::{Error, Result};
 use crate::folder::Folder;
-use crate::formats::{self, Warning};
+use crate::formats::{self, Warning, gltf};
 use crate::mesh::{Format, Mesh};
 use crate::options::Options;
 
@@ -15,7 +16,7 @@ pub(super) fn named_format(path: &Path) -> Option<Format> {
     Format::from_extension(path.extension()?.to_str()?)
 }
 
-/// Reads an OBJ, PLY or STL file. Its content decides which it is.
+/// Reads an OBJ, PLY, STL or glTF file, with the buffer files of a glTF. Its content decides which it is.
 ///
 /// ```no_run
 /// let mesh = meshcog::read("wheel.obj", &meshcog::Options::default())?;
@@ -27,9 +28,13 @@ pub(super) fn named_format(path: &Path) -> Option<Format> {
 pub fn read(path: impl AsRef<Path>, options: &Options) -> Result<Mesh> {
     let path = path.as_ref();
     check_header(path, options).map_err(|error| error.in_file(path))?;
-    let mesh =
-        formats::parse(&read_file(path, options)?, named_format(path), options).map_err(|error| error.in_file(path))?;
-    Ok(Mesh { folder: Folder::of_mesh_file(path, options), ..mesh })
+    let bytes = read_file(path, options)?;
+    let folder = Folder::of_mesh_file(path, options);
+    let mesh = match gltf::is_gltf(&bytes) {
+        true => scene_files::read(&bytes, &folder, options),
+        false => formats::parse(&bytes, named_format(path), options),
+    };
+    Ok(Mesh { folder, ..mesh.map_err(|error| error.in_file(path))? })
 }
 
 /// Refuses a file whose header counts more than the limits allow, before memory is spent on its body.
@@ -44,7 +49,7 @@ fn check_header(path: &Path, options: &Options) -> Result<()> {
     formats::check_header(&start, metadata.len(), named_format(path), &options.limits)
 }
 
-/// Like [`read`], from memory.
+/// Like [`read`], from memory. A glTF must have its buffers inside it.
 ///
 /// # Errors
 /// If the bytes are malformed, or past the [`Limits`](crate::Limits).
@@ -86,17 +91,20 @@ pub fn read_file(path: impl AsRef<Path>, options: &Options) -> Result<Vec<u8>> {
 /// ```
 ///
 /// # Errors
-/// If the extension is none of `obj`, `ply`, `stl` and `glb`, or the file cannot be written, or it
+/// If the extension is none of `obj`, `ply`, `stl`, `glb` and `gltf`, or the file cannot be written, or it
 /// exists and [`Options::overwrite`] is off.
 pub fn write(mesh: &Mesh, path: impl AsRef<Path>, options: &Options) -> Result<Vec<Warning>> {
     let path = path.as_ref();
     let named = named_format(path)
-        .ok_or_else(|| Error::invalid("the extension must be .obj, .ply, .stl or .glb").in_file(path))?;
+        .ok_or_else(|| Error::invalid("the extension must be .obj, .ply, .stl, .glb or .gltf").in_file(path))?;
     let format = if named.extension() == mesh.format.extension() { mesh.format } else { named };
+    if format == Format::Gltf || format == Format::Glb && mesh.scene.is_some() {
+        return scene_files::write(mesh, format, path, options);
+    }
     write_atomically(path, options, |out| formats::print(mesh, format, &mesh.folder.under(options), out))
 }
 
-/// Writes a mesh to any writer, and says what the format cannot hold.
+/// Writes a mesh to any writer, and says what the format cannot hold. A glTF gets all its buffers inside it.
 ///
 /// # Errors
 /// If the writer fails, or a GLB would be larger than 4 GiB.

@@ -8,5 +8,6 @@ mod permissions;
 #[cfg(feature = "picture")]
 pub mod picture;
 pub mod quotient;
+mod scene_files;
 pub mod unpack;
 mod write_back;

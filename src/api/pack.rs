@@ -2,10 +2,13 @@
 
 use super::unpack::Info;
 use crate::codec::container::{assemble, version_for};
+use crate::encode::scene::{CheckedScenes, encode_scenes};
 use crate::encode::{Checked, encode_mesh};
 use crate::error::Result;
+use crate::formats::{Warning, gltf};
 use crate::mesh::Mesh;
 use crate::options::Options;
+use crate::scene::Scene;
 
 /// A `.cog` in memory, which has been decoded and compared with its mesh.
 #[derive(Clone, Debug)]
@@ -13,6 +16,7 @@ pub struct Packed {
     bytes: Vec<u8>,
     info: Info,
     largest_error: f64,
+    warnings: Vec<Warning>,
 }
 
 impl Packed {
@@ -35,6 +39,11 @@ impl Packed {
     pub fn largest_error(&self) -> f64 {
         self.largest_error
     }
+
+    /// What the user should know: each buffer file that a scene took from outside its folder.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
 }
 
 /// Compresses a mesh. The result is never larger than with [`Options::symmetry`] off.
@@ -51,7 +60,22 @@ impl Packed {
 /// cancelled, or the check by decoding fails.
 pub fn pack(mesh: &Mesh, options: &Options) -> Result<Packed> {
     options.validate()?;
+    if let Some(scene) = &mesh.scene {
+        return pack_scene(scene, options);
+    }
     let Checked { streams, decoded, largest_error, .. } = encode_mesh(mesh, options)?;
     let bytes = assemble(&streams);
-    Ok(Packed { info: Info::new(&decoded, version_for(&streams), bytes.len()), bytes, largest_error })
+    Ok(Packed {
+        info: Info::new(&decoded, version_for(&streams), bytes.len()),
+        bytes,
+        largest_error,
+        warnings: Vec::new(),
+    })
+}
+
+fn pack_scene(scene: &Scene, options: &Options) -> Result<Packed> {
+    let CheckedScenes { streams, decoded, largest_errors } = encode_scenes(&[scene], options)?;
+    let bytes = assemble(&streams);
+    let info = Info::new(&decoded.into_only()?, version_for(&streams), bytes.len());
+    Ok(Packed { info, bytes, largest_error: largest_errors[0], warnings: gltf::outside_files(scene) })
 }

@@ -2,7 +2,8 @@
 
 use super::detect::all_that_repeats;
 use crate::codec::container::{borrowed, split};
-use crate::codec::posed_surface;
+use crate::codec::scene::holds_scenes;
+use crate::codec::{decode, posed_surface};
 use crate::encode::Job;
 use crate::error::Result;
 use crate::mesh::{Mesh, Welded};
@@ -17,6 +18,7 @@ use crate::options::Options;
 /// As for [`detect`](crate::detect).
 pub fn picture(mesh: &Mesh, options: &Options) -> Result<Vec<u8>> {
     options.validate()?;
+    let mesh = mesh.placed_for_analysis()?;
     let bare = Mesh { positions: mesh.positions.clone(), cells: mesh.cells.clone(), ..Mesh::default() };
     let welded = Welded::new(&bare);
     let job = Job::new(&bare, &welded, 0, options);
@@ -24,10 +26,15 @@ pub fn picture(mesh: &Mesh, options: &Options) -> Result<Vec<u8>> {
     crate::picture::draw(&posed_surface(&borrowed(&encoded.streams), options)?)
 }
 
-/// Like [`picture`], for a `.cog`: the lifts are those that it stores.
+/// Like [`picture`], for a `.cog`: the lifts are those that it stores. A scene stores its meshes
+/// unplaced, so it is drawn as [`picture`] draws it.
 ///
 /// # Errors
 /// As for [`unpack`](crate::unpack).
 pub fn picture_of_cog(cog: &[u8], options: &Options) -> Result<Vec<u8>> {
-    crate::picture::draw(&posed_surface(&split(cog)?.streams, options)?)
+    let streams = split(cog)?.streams;
+    if holds_scenes(&streams) {
+        return picture(&decode(&streams, options)?.mesh, options);
+    }
+    crate::picture::draw(&posed_surface(&streams, options)?)
 }

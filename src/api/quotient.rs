@@ -34,6 +34,7 @@ pub struct Quotient {
 /// As for [`detect`](crate::detect), or if the subdivision is too large.
 pub fn quotient(mesh: &Mesh, options: &Options) -> Result<Quotient> {
     options.validate()?;
+    let mesh = mesh.placed_for_analysis()?;
     let Explicit { symmetry, action, subdivisions, compression } = Explicit::new(mesh, options)?;
     let bare = Mesh { positions: mesh.positions.clone(), cells: mesh.cells.clone(), ..Mesh::default() };
     let lifts = lifts(&action, &compression, &*subdivided(&bare, subdivisions.saturating_sub(1), &options.limits)?);

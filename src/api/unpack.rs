@@ -4,10 +4,11 @@ use std::path::Path;
 
 use super::files::read_file;
 use crate::codec::container::{SIGNATURE, split};
-use crate::codec::{Decoded, decode_mesh};
+use crate::codec::{Decoded, decode};
 use crate::complex::subdivided;
 use crate::complex::summary::PartSummary;
-use crate::error::Result;
+use crate::encode::scene::verify_scene;
+use crate::error::{Error, Result};
 use crate::folder::Folder;
 use crate::mesh::{Bounds, Counts, Format, Mesh, compare, pair_up};
 use crate::options::Options;
@@ -83,7 +84,7 @@ pub fn is_cog(bytes: &[u8]) -> bool {
 /// # Errors
 /// If the bytes are damaged, need a newer meshcog, or hold a mesh past the [`Limits`](crate::Limits).
 pub fn unpack(cog: &[u8], options: &Options) -> Result<Mesh> {
-    Ok(Mesh { folder: Folder::unknown(options), ..decode_mesh(&split(cog)?.streams, options)?.mesh })
+    Ok(Mesh { folder: Folder::unknown(options), ..decode(&split(cog)?.streams, options)?.mesh })
 }
 
 /// Like [`unpack`], from a file.
@@ -102,7 +103,7 @@ pub fn unpack_file(path: impl AsRef<Path>, options: &Options) -> Result<Mesh> {
 /// As for [`unpack`].
 pub fn info(cog: &[u8], options: &Options) -> Result<Info> {
     let contents = split(cog)?;
-    Ok(Info::new(&decode_mesh(&contents.streams, options)?, contents.version, cog.len()))
+    Ok(Info::new(&decode(&contents.streams, options)?, contents.version, cog.len()))
 }
 
 /// The result of a successful [`verify`].
@@ -125,7 +126,13 @@ pub struct Verified {
 /// Of kind [`Mismatch`](crate::ErrorKind::Mismatch), saying what differs; or as for [`unpack`].
 pub fn verify(original: &Mesh, cog: &[u8], options: &Options) -> Result<Verified> {
     let contents = split(cog)?;
-    let decoded = decode_mesh(&contents.streams, options)?;
+    let decoded = decode(&contents.streams, options)?;
+    if original.scene.is_some() || decoded.mesh.scene.is_some() {
+        let scenes = original.scene.as_ref().zip(decoded.mesh.scene.as_ref());
+        let (original, copy) = scenes.ok_or_else(|| Error::mismatch("they are of different formats"))?;
+        let largest_error = verify_scene(original, copy, &decoded.bounds, &options.limits)?;
+        return Ok(Verified { info: Info::new(&decoded, contents.version, cog.len()), largest_error });
+    }
     let original = &*subdivided(original, decoded.subdivisions, &options.limits)?;
     let map = pair_up(original, &decoded.mesh, &decoded.bounds)?;
     let largest_error = compare(original, &decoded.mesh, &map, &decoded.bounds, true)?;

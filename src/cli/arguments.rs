@@ -58,7 +58,7 @@ pub struct Common {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Compress OBJ, PLY and STL files to .cog, and check each by decoding it
+    /// Compress OBJ, PLY, STL and glTF files to .cog, and check each by decoding it
     #[command(after_help = "\
 Examples:
   meshcog pack wheel.obj
@@ -108,7 +108,7 @@ Examples:
         #[arg(value_name = "IN.cog")]
         packed: PathBuf,
     },
-    /// Write a mesh as OBJ, PLY, STL or GLB
+    /// Write a mesh as OBJ, PLY, STL, GLB or glTF
     #[command(
         after_help = "Examples:\n  meshcog convert part.stl -o part.obj\n  meshcog convert wheel.obj -o wheel.glb"
     )]

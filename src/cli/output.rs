@@ -35,7 +35,10 @@ pub fn refuse_terminal(output: &Path) -> Outcome {
 /// A mesh goes to a path whose extension names a format, or that has none and so gets the original one.
 pub fn check_mesh_extension(output: &Path) -> Outcome {
     if output.extension().is_some() && named_format(output).is_none() {
-        return Err(Failure::Usage(format!("{}: the extension must be .obj, .ply, .stl or .glb", shown(output))));
+        return Err(Failure::Usage(format!(
+            "{}: the extension must be .obj, .ply, .stl, .glb or .gltf",
+            shown(output)
+        )));
     }
     Ok(())
 }

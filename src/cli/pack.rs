@@ -24,6 +24,7 @@ pub fn run(task: &Task, places: &Places) -> Outcome<Done> {
     task.create_folder()?;
     places.write_bytes(packed.bytes(), input, output)?;
     warn_of_extension(output, places);
+    places.warn_of(input, packed.warnings());
     Ok(Done {
         report: reports::packed(input, output, input_bytes, &packed),
         input_bytes,

@@ -3,7 +3,6 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use meshcog::Format;
 use walkdir::WalkDir;
 
 use crate::arguments::Files;
@@ -51,7 +50,7 @@ pub struct Tasks {
 impl Direction {
     fn takes(self, path: &Path) -> bool {
         match self {
-            Self::Pack => named_format(path).is_some_and(|format| format != Format::Glb),
+            Self::Pack => named_format(path).is_some(),
             Self::Unpack => is_named_cog(path),
         }
     }

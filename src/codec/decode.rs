@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::container::Stream;
 use super::methods::{Coder, Kind, Method, Port};
+use super::scene::{decode_scenes, holds_scenes};
 use super::v1::description::Description;
 use super::v1::layers::{Streams, assemble, code_layers};
 use super::v1::surface::{Budget, Ledger, Surface};
@@ -16,6 +17,7 @@ use crate::options::{Options, Stage};
 pub const SURFACE_SHARE: f64 = 0.75;
 
 /// A mesh, and what its streams said about it.
+#[derive(Default)]
 pub struct Decoded {
     pub mesh: Mesh,
     pub bounds: Bounds,
@@ -84,6 +86,11 @@ fn decode_surface(streams: &[Stream<&[u8]>], with_poses: bool, options: &Options
 #[cfg(feature = "picture")]
 pub fn posed_surface(streams: &[Stream<&[u8]>], options: &Options) -> Result<Surface> {
     Ok(decode_surface(streams, true, options)?.1)
+}
+
+/// Decodes the streams of a file that holds one mesh or one scene.
+pub fn decode(streams: &[Stream<&[u8]>], options: &Options) -> Result<Decoded> {
+    if holds_scenes(streams) { decode_scenes(streams, options)?.into_only() } else { decode_mesh(streams, options) }
 }
 
 /// Decodes the streams of one mesh, which are a whole file's or are nested in another stream.

@@ -4,6 +4,7 @@
 //! row in [`METHODS`]. The meaning of a released row never changes.
 
 use super::container::needs_newer;
+use super::scene::{ONLY_METHOD, REST, SceneStream, VERBATIM};
 use super::statements::Differences;
 use super::v1::attributes::{Topology, Wedges};
 use super::v1::description::Description;
@@ -33,6 +34,12 @@ static METHODS: &[Method] = &[
     Method::new(Kind::Properties, THOROUGH, 1, Coder::Properties(&Effort::Thorough)),
     Method::new(Kind::Properties, QUICK, 1, Coder::Properties(&Effort::Quick)),
     Method::new(Kind::Statements, 0, 2, Coder::Statements(&Differences)),
+    Method::new(Kind::Mesh, ONLY_METHOD, 2, Coder::Scene(SceneStream::Mesh)),
+    Method::new(Kind::Document, ONLY_METHOD, 2, Coder::Scene(SceneStream::Document)),
+    Method::new(Kind::Accessors, THOROUGH, 2, Coder::Scene(SceneStream::Curves(Effort::Thorough))),
+    Method::new(Kind::Accessors, QUICK, 2, Coder::Scene(SceneStream::Curves(Effort::Quick))),
+    Method::new(Kind::Accessors, REST, 2, Coder::Scene(SceneStream::Rest)),
+    Method::new(Kind::Accessors, VERBATIM, 2, Coder::Scene(SceneStream::Verbatim)),
 ];
 
 /// What a stream holds. The numbers are the format's, and streams come in their order.
@@ -46,6 +53,9 @@ pub enum Kind {
     Normals = 5,
     Properties = 6,
     Statements = 8,
+    Mesh = 10,
+    Document = 11,
+    Accessors = 12,
 }
 
 impl Kind {
@@ -60,11 +70,14 @@ impl Kind {
             Self::Normals => "normals",
             Self::Properties => "properties",
             Self::Statements => "statements",
+            Self::Mesh => "mesh",
+            Self::Document => "document",
+            Self::Accessors => "accessors",
         }
     }
 
     fn may_repeat(self) -> bool {
-        matches!(self, Self::Surface)
+        matches!(self, Self::Surface | Self::Mesh | Self::Accessors)
     }
 
     pub(super) fn may_follow(self, earlier: Self) -> bool {
@@ -123,6 +136,8 @@ pub enum Coder {
     Attribute(&'static dyn AttributeMethod),
     Properties(&'static dyn PropertiesMethod),
     Statements(&'static dyn StatementsMethod),
+    /// The streams of scenes depend on each other, so `scene::decode_scenes` reads them together.
+    Scene(SceneStream),
 }
 
 /// The bytes of one stream. A method gives the same result whichever way they go, so that the encoder codes

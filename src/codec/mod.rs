@@ -2,12 +2,12 @@
 
 pub mod container;
 mod decode;
-#[allow(dead_code)]
 pub mod general;
 pub mod methods;
+pub mod scene;
 pub mod statements;
 pub mod v1;
 
-pub use decode::{Decoded, SURFACE_SHARE, decode_mesh};
+pub use decode::{Decoded, SURFACE_SHARE, decode, decode_mesh};
 #[cfg(feature = "picture")]
 pub use {decode::posed_surface, v1::surface::Surface};

@@ -21,7 +21,6 @@ pub struct Checked {
     pub streams: Vec<Stream<Vec<u8>>>,
     pub decoded: Decoded,
     /// Which vertex and cell of the original each decoded one is.
-    #[allow(dead_code)]
     pub map: Correspondence,
     /// The farthest that any vertex has moved.
     pub largest_error: f64,

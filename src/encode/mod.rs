@@ -1,12 +1,12 @@
 //! The encoder's choices. Any choice decodes to the right mesh, so all of this can change freely.
 
-#[allow(dead_code)]
 pub mod general;
 mod job;
 mod layout;
 mod mesh;
 mod piece;
 pub mod precision;
+pub mod scene;
 mod seeds;
 
 pub use job::Job;

@@ -1,6 +1,7 @@
 //! OBJ, PLY and the other mesh files, to and from [`Mesh`].
 
 mod glb;
+pub mod gltf;
 mod losses;
 mod numbers;
 mod obj;
@@ -20,6 +21,9 @@ pub use losses::Warning;
 
 /// Reads a mesh. The content decides the format; `named` is the one that the file's name promises.
 pub fn parse(bytes: &[u8], named: Option<Format>, options: &Options) -> Result<Mesh> {
+    if gltf::is_gltf(bytes) {
+        return Ok(gltf::read_alone(bytes, options)?.into_mesh());
+    }
     options.limits.check_bytes(bytes.len() as u64)?;
     options.report(Stage::Reading, 0.0)?;
     let mesh = parse_any(bytes, named.map(Format::extension), &options.limits)?;
@@ -46,7 +50,7 @@ fn parse_any(bytes: &[u8], extension: Option<&str>, limits: &Limits) -> Result<M
         None | Some("obj") => obj::read(&text, limits),
         Some("stl") => Err(stl::binary::explain_size(bytes)),
         Some("ply") => Err(Error::malformed("not a PLY file: it does not start with `ply`")),
-        Some(_) => Err(Error::malformed("meshcog writes GLB files, but does not read them")),
+        Some(_) => Err(Error::malformed("not a glTF file: it starts with neither `glTF` nor a JSON object")),
     }
 }
 
@@ -72,12 +76,19 @@ pub fn check_header(start: &[u8], size: u64, named: Option<Format>, limits: &Lim
 
 /// Writes a mesh, and says what the format cannot hold.
 pub fn print(mesh: &Mesh, format: Format, folder: &Folder, out: &mut dyn Write) -> Result<Vec<Warning>> {
+    if let Some(scene) = &mesh.scene {
+        return Ok([gltf::outside_files(scene), gltf::print(scene, format, folder, out)?].concat());
+    }
+    if format == Format::Gltf {
+        let (scene, warnings) = gltf::from_mesh(mesh, folder)?;
+        return Ok([warnings, gltf::print(&scene, format, folder, out)?].concat());
+    }
     let mut warnings = losses::when_written_as(mesh, format);
     match format {
         Format::Obj => obj::write(mesh, out)?,
         Format::Ply | Format::PlyAscii | Format::PlyBigEndian => ply::write(mesh, format, out)?,
         Format::Stl | Format::StlAscii => stl::write(mesh, format, out)?,
-        Format::Glb => glb::write(mesh, folder, out, &mut warnings)?,
+        Format::Glb | Format::Gltf => glb::write(mesh, folder, out, &mut warnings)?,
     }
     Ok(warnings)
 }

@@ -71,7 +71,6 @@ pub fn refuse_impostors(text: &[u8]) -> Result<()> {
             "a compressed archive (extract it first)"
         }
         [0xC0, b'o', b'g', ..] => "a .cog (unpack it)",
-        [b'g', b'l', b'T', b'F', ..] => "a GLB, which meshcog writes but does not read",
         _ => return Ok(()),
     };
     Err(Error::malformed(format!("not a mesh that meshcog reads: this is {what}")))

@@ -41,7 +41,7 @@ pub struct Batch {
 impl Mesh {
     /// The faces as indexed triangles. Lines, points and custom properties are left out.
     pub fn triangle_buffers(&self) -> TriangleBuffers {
-        self.buffers(CellKind::Face)
+        self.placed().buffers(CellKind::Face)
     }
 
     /// The cells of one kind, with three indices for a triangle, two for a segment and one for a point.

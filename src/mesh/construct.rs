@@ -27,8 +27,7 @@ impl Mesh {
     pub fn from_polygons<T: Copy + Into<f64>>(positions: &[[T; 3]], polygons: &[impl AsRef<[u32]>]) -> Result<Self> {
         let mut mesh = Self { positions: vectors(positions).into(), ..Self::default() };
         let corners = polygons.iter().map(|polygon| polygon.as_ref().len() as u64).sum();
-        let unlimited = Limits { vertices: u64::MAX, cells: u64::MAX, group_order: u64::MAX, bytes: u64::MAX };
-        unlimited.check_mesh(positions.len() as u64, polygons.len() as u64, corners)?;
+        Limits::NONE.check_mesh(positions.len() as u64, polygons.len() as u64, corners)?;
         if polygons.iter().any(|polygon| polygon.as_ref().is_empty()) {
             return Err(Error::invalid("a polygon has no vertices"));
         }
@@ -89,6 +88,7 @@ impl Mesh {
         rows: &[[T; N]],
         what: &str,
     ) -> Result<Option<Attribute>> {
+        *self = std::mem::take(self).into_placed();
         if rows.len() != self.positions.len() {
             return Err(Error::invalid(format!("{} {what} for {} vertices", rows.len(), self.positions.len())));
         }

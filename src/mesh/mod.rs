@@ -52,8 +52,10 @@ pub enum Format {
     Stl,
     /// ASCII STL.
     StlAscii,
-    /// Binary glTF 2.0, which can only be written.
+    /// Binary glTF 2.0.
     Glb,
+    /// glTF 2.0 as JSON, with its buffers in files beside it or in data URIs.
+    Gltf,
 }
 
 impl Format {
@@ -64,21 +66,27 @@ impl Format {
             Self::Ply | Self::PlyAscii | Self::PlyBigEndian => "ply",
             Self::Stl | Self::StlAscii => "stl",
             Self::Glb => "glb",
+            Self::Gltf => "gltf",
         }
     }
 
     /// The format that an extension in any letter case stands for: the binary one, where there are two.
     pub fn from_extension(extension: &str) -> Option<Self> {
-        [Self::Obj, Self::Ply, Self::Stl, Self::Glb].into_iter().find(|f| f.extension().eq_ignore_ascii_case(extension))
+        [Self::Obj, Self::Ply, Self::Stl, Self::Glb, Self::Gltf]
+            .into_iter()
+            .find(|f| f.extension().eq_ignore_ascii_case(extension))
     }
 
     /// Whether files of this format are text.
     pub fn is_text(self) -> bool {
-        matches!(self, Self::Obj | Self::PlyAscii | Self::StlAscii)
+        matches!(self, Self::Obj | Self::PlyAscii | Self::StlAscii | Self::Gltf)
     }
 }
 
 /// Vertices, the faces, lines and points on them, and everything else that their file held.
+///
+/// A mesh that was read from glTF holds the whole scene, which is what gets packed and written as glTF again. Its
+/// vertices and cells are those that the default scene shows, where its nodes put them.
 ///
 /// ```
 /// let corners = [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]];
@@ -108,6 +116,8 @@ pub struct Mesh {
     pub(crate) declarations: Vec<Declaration>,
     /// The folder of the file that the mesh came from, where its materials and textures are.
     pub(crate) folder: Folder,
+    /// The glTF scene that the mesh stands for. It then has no geometry of its own: see [`Self::placed`].
+    pub(crate) scene: Option<std::sync::Arc<crate::scene::Scene>>,
 }
 
 /// The kinds of cell that have properties, in the order of [`Mesh::cell_columns`].
@@ -188,28 +198,35 @@ impl Mesh {
 
     /// The numbers of vertices and cells.
     pub fn counts(&self) -> Counts {
+        if let Some(scene) = &self.scene {
+            return scene.counts;
+        }
         let [faces, lines, points] = [CellKind::Face, CellKind::Line, CellKind::Point].map(|k| self.cells.count(k));
         Counts { vertices: self.positions.len(), faces, lines, points }
     }
 
     /// The position of each vertex.
     pub fn positions(&self) -> impl ExactSizeIterator<Item = [f64; 3]> + Clone {
-        self.positions.iter().map(|position| position.0)
+        self.placed().positions.iter().map(|position| position.0)
     }
 
     /// The faces, lines and points.
     pub fn cells(&self) -> impl ExactSizeIterator<Item = Cell<'_>> + Clone {
-        self.cells.ids().map(|id| Cell { mesh: self, id })
+        let mesh = self.placed();
+        mesh.cells.ids().map(|id| Cell { mesh, id })
     }
 
     /// The values of a property that has one number for each vertex, such as `red`.
     pub fn vertex_property(&self, name: &str) -> Option<&[f64]> {
-        self.vertex_column(name.as_bytes()).map(|column| &column.values[..])
+        self.placed().vertex_column(name.as_bytes()).map(|column| &column.values[..])
     }
 
     /// What the mesh has besides positions and cells: `uvs`, `normals`, `names`, and the name of each
     /// custom property.
     pub fn attribute_names(&self) -> Vec<String> {
+        if let Some(scene) = &self.scene {
+            return scene.attribute_names();
+        }
         let attributes = self.attributes.iter().map(|(role, _)| role.name());
         let labels = self.has_labels().then(|| "names".to_owned());
         attributes.chain(labels).chain(self.columns().map(|column| unicode(&column.name))).collect()

@@ -4,7 +4,7 @@ use super::ids::Id;
 use super::lists::gather;
 
 /// The type that a file declares for a number. Every value is held as an `f64`, which is exact for all.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Scalar {
     #[default]
     F64,

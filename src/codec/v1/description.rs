@@ -44,7 +44,7 @@ pub fn stated(bound: f64) -> f64 {
     Some(decimal(mantissa as f64, exponent)).filter(|&stated| bound > 1e-100 && stated <= bound).unwrap_or(0.0)
 }
 
-fn code_bound(coder: &mut impl Coder, bound: f64) -> f64 {
+pub fn code_bound(coder: &mut impl Coder, bound: f64) -> f64 {
     if !coder.flag(bound > 0.0) {
         return 0.0;
     }

@@ -164,5 +164,6 @@ fn subdivided_once(mesh: &Mesh, limits: &Limits) -> Result<Mesh> {
         notes: mesh.notes.clone(),
         declarations: mesh.declarations.clone(),
         folder: mesh.folder.clone(),
+        scene: None,
     })
 }

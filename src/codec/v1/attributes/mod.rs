@@ -12,6 +12,7 @@ mod sequence;
 mod uvs;
 mod wedges;
 
+pub use blend::Blend;
 pub use columns::{Related, code_column, code_table_column};
 pub use normals::code_normals;
 pub use numbering::{code_numbering, code_starts};

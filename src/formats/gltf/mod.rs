@@ -1,0 +1,55 @@
+//! glTF 2.0 scenes, as `.gltf` and as `.glb`. Files beside a scene are the caller's to read and write.
+
+mod chunks;
+mod losses;
+mod read;
+mod uri;
+mod write;
+
+pub use read::{buffer_paths, is_gltf, read};
+pub use uri::escaped;
+pub use write::{BufferFile, Draft};
+
+use std::io::Write;
+
+use super::Warning;
+use crate::error::{Error, Result, quoted};
+use crate::folder::Folder;
+use crate::mesh::{Format, Mesh};
+use crate::options::{Limits, Options};
+use crate::scene::Scene;
+
+/// Like [`read`], for a scene that must have all its buffers inside it.
+pub fn read_alone(bytes: &[u8], options: &Options) -> Result<Scene> {
+    let mut refuse = |name: &str| {
+        let name = quoted(name.as_bytes());
+        Err(Error::malformed(format!(
+            "the buffer {name} is a file of its own, so the scene must be read from its folder"
+        )))
+    };
+    read(bytes, &mut refuse, options)
+}
+
+/// Names each buffer that a scene took from outside its folder.
+pub fn outside_files(scene: &Scene) -> Vec<Warning> {
+    let outside = scene.files.iter().filter(|found| found.is_outside);
+    let names = outside.map(|found| quoted(found.path.to_string_lossy().as_bytes()));
+    names.map(|name| Warning(format!("the buffer {name} is taken from outside the mesh's folder"))).collect()
+}
+
+/// A mesh from another format as a scene, with its materials.
+pub fn from_mesh(mesh: &Mesh, folder: &Folder) -> Result<(Scene, Vec<Warning>)> {
+    let mut glb = Vec::new();
+    let warnings = super::print(mesh, Format::Glb, folder, &mut glb)?;
+    Ok((read_alone(&glb, &Options::default().limits(Limits::NONE))?, warnings))
+}
+
+/// Writes a scene as one file of any format.
+pub fn print(scene: &Scene, format: Format, folder: &Folder, out: &mut dyn Write) -> Result<Vec<Warning>> {
+    if matches!(format, Format::Gltf | Format::Glb) {
+        return Draft::self_contained(scene, format).write(out);
+    }
+    let mut warnings = losses::when_placed(scene, format)?;
+    warnings.extend(super::print(scene.placed(), format, folder, out)?);
+    Ok(warnings)
+}
