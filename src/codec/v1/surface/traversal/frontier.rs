@@ -18,8 +18,8 @@ const LARGEST_STABILIZER: usize = 12;
 /// Which way an edge runs, seen from a point.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Way {
-    Out,
-    In,
+    Out = 0,
+    In = 1,
 }
 
 impl Way {
@@ -39,14 +39,17 @@ pub struct Spoke {
     pub degree: u32,
 }
 
+/// An entry in the list of a hub's spokes, or in the list of free entries.
 #[derive(Clone, Copy)]
 struct Link {
     spoke: Spoke,
     next: u32,
 }
 
+/// What is known at the lift of one orbit.
 #[derive(Clone, Copy)]
 pub struct Hub {
+    /// The latest link for each [`Way`].
     heads: [u32; 2],
     /// How many faces meet here so far.
     pub valence: u8,
@@ -61,10 +64,12 @@ pub struct Frontier<const SYMMETRIC: bool> {
     reverses: Vec<bool>,
     hubs: Vec<Hub>,
     links: Vec<Link>,
+    /// The first link that can be used again.
     free: u32,
     /// Orbits before this have no outgoing edge left, but for those in `reopened`.
     pivot: u32,
     reopened: Vec<Orbit>,
+    /// Edges as their lifts see them, waiting to be opened or closed.
     changes: Vec<(Orbit, Way, Spoke)>,
 }
 
@@ -125,29 +130,33 @@ impl<const SYMMETRIC: bool> Frontier<SYMMETRIC> {
         self.hub(point).heads[way.reversed_if(SYMMETRIC && self.reverses[point.element.index()]) as usize]
     }
 
-    /// The lift at which the patch grows next: the earliest that has an outgoing edge.
+    /// Where the patch grows next: the earliest lift that has an outgoing edge, and the latest such edge.
     #[inline]
-    pub fn next_pivot(&mut self) -> Option<Address> {
+    pub fn next_gate(&mut self) -> Option<(Address, Spoke)> {
         loop {
             let orbit = self.reopened.last().copied().unwrap_or(Orbit(self.pivot));
             if self.hubs.get(orbit.index())?.heads[Way::Out as usize] != NONE {
-                return Some(Address::lift(orbit));
+                let pivot = Address::lift(orbit);
+                return Some((pivot, self.spoke(pivot, Way::Out)?));
             }
-            self.pivot += u32::from(self.reopened.pop().is_none());
+            if self.reopened.pop().is_none() {
+                self.pivot += 1;
+            }
         }
     }
 
     #[inline(always)]
     fn remove(&mut self, orbit: Orbit, way: Way, end: Address) -> bool {
-        let (mut previous, mut at) = (NONE, self.hubs[orbit.index()].heads[way as usize]);
+        let head = &mut self.hubs[orbit.index()].heads[way as usize];
+        let mut previous = NONE;
+        let mut at = *head;
         for _ in 0..LONGEST_SEARCH {
             let Some(&Link { spoke, next }) = self.links.get(at as usize) else { break };
             if spoke.end.orbit == end.orbit && (!SYMMETRIC || spoke.end.element == end.element) {
-                *self
-                    .links
-                    .get_mut(previous as usize)
-                    .map_or(&mut self.hubs[orbit.index()].heads[way as usize], |link| &mut link.next) = next;
-                self.links[at as usize].next = std::mem::replace(&mut self.free, at);
+                let leads_here = self.links.get_mut(previous as usize).map_or(head, |link| &mut link.next);
+                *leads_here = next;
+                self.links[at as usize].next = self.free;
+                self.free = at;
                 return true;
             }
             (previous, at) = (at, next);
@@ -164,7 +173,9 @@ impl<const SYMMETRIC: bool> Frontier<SYMMETRIC> {
         let head = &mut self.hubs[orbit.index()].heads[way as usize];
         let link = Link { spoke, next: *head };
         if let Some(free) = self.links.get_mut(self.free as usize) {
-            *head = std::mem::replace(&mut self.free, std::mem::replace(free, link).next);
+            *head = self.free;
+            self.free = free.next;
+            *free = link;
         } else {
             *head = self.links.len() as u32;
             self.links.push(link);
@@ -176,8 +187,12 @@ impl<const SYMMETRIC: bool> Frontier<SYMMETRIC> {
 
     /// Notes an edge at `point` as each element that takes `point` to its lift sees it.
     fn note_at_lift(&mut self, point: Address, way: Way, spoke: Spoke) {
-        let (group, fixing) = (&self.fibers.group, self.fibers.cosets(point.orbit).subgroup.elements());
-        for &s in fixing.iter().filter(|_| fixing.len() <= LARGEST_STABILIZER) {
+        let group = &self.fibers.group;
+        let fixing = self.fibers.cosets(point.orbit).subgroup.elements();
+        if fixing.len() > LARGEST_STABILIZER {
+            return;
+        }
+        for &s in fixing {
             let g = group.prod(s, group.inv(point.element));
             self.changes.push((point.orbit, way.reversed_if(self.reverses[g.index()]), self.moved(g, spoke)));
         }
@@ -188,13 +203,14 @@ impl<const SYMMETRIC: bool> Frontier<SYMMETRIC> {
         let is_free_lift = |corner: &Address| {
             corner.element == Element::IDENTITY && self.fibers.stabilizer(corner.orbit) == Stabilizer::TRIVIAL
         };
-        let (degree, is_plain) = (corners.len() as u32, !SYMMETRIC || corners.iter().all(is_free_lift));
+        let is_plain = !SYMMETRIC || corners.iter().all(is_free_lift);
+        let degree = corners.len() as u32;
         let (mut before, mut point) = (corners[corners.len() - 2], corners[corners.len() - 1]);
         for &after in corners {
             let hub = &mut self.hubs[point.orbit.index()];
             hub.valence = hub.valence.saturating_add(1);
-            let (inward, outward) =
-                (Spoke { end: before, inner: after, degree }, Spoke { end: after, inner: before, degree });
+            let inward = Spoke { end: before, inner: after, degree };
+            let outward = Spoke { end: after, inner: before, degree };
             if is_plain {
                 self.toggle(point.orbit, Way::In, inward);
                 self.toggle(point.orbit, Way::Out, outward);
@@ -220,9 +236,9 @@ impl<const SYMMETRIC: bool> Frontier<SYMMETRIC> {
             let hub = &mut self.hubs[point.orbit.index()];
             hub.borders = hub.borders.saturating_add(1);
             if SYMMETRIC {
-                self.note_at_lift(point, way, Spoke { end, ..spoke })
+                self.note_at_lift(point, way, Spoke { end, ..spoke });
             } else {
-                _ = self.remove(point.orbit, way, end)
+                self.remove(point.orbit, way, end);
             }
         }
         while let Some((orbit, way, spoke)) = self.changes.pop() {
