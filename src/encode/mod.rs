@@ -8,6 +8,8 @@ mod piece;
 pub mod precision;
 pub mod scene;
 mod seeds;
+#[cfg(test)]
+mod stored_triples;
 
 pub use job::Job;
 pub use mesh::{Checked, encode_mesh};

@@ -256,7 +256,7 @@ fn reconstruct_refuses_an_invalid_triple() {
 }
 
 #[test]
-fn the_implicit_and_explicit_routes_agree() {
+fn a_packed_subdivision_is_the_complex_on_which_the_group_acts_regularly() {
     let triangles = |complex: &SimplicialComplex| -> BTreeSet<BTreeSet<[i64; 3]>> {
         let corner = |&vertex: &u32| complex.position(vertex).unwrap().map(|x| (x * 1e5 + 0.2137).floor() as i64);
         complex.simplices(2).map(|triangle| complex.vertices(triangle).iter().map(corner).collect()).collect()
@@ -268,11 +268,10 @@ fn the_implicit_and_explicit_routes_agree() {
         assert_reconstructs(&explicit.action, explicit.compression.complex_of_groups(), |y| {
             explicit.compression.lift(y)
         });
-        let implicit = meshcog::quotient(&round_trip(&mesh, &options).1, &options).unwrap();
-        assert_eq!(triangles(implicit.action.complex()), triangles(explicit.action.complex()));
 
         let packed = meshcog::pack(&mesh, &options.clone().subdivide(true)).unwrap();
         meshcog::verify(&mesh, packed.bytes(), &options).unwrap();
+        assert_eq!(packed.info().stored_vertices, explicit.compression.complex_of_groups().quotient().counts()[0]);
         let literal = meshcog::quotient(&meshcog::unpack(packed.bytes(), &options).unwrap(), &options).unwrap();
         assert_eq!((packed.info().subdivisions, literal.subdivisions), (explicit.subdivisions, 0));
         assert_eq!(triangles(literal.action.complex()), triangles(explicit.action.complex()));
