@@ -10,6 +10,8 @@ use crate::options::Options;
 pub struct Folder {
     /// Unknown for a mesh that came from memory.
     path: Option<PathBuf>,
+    /// The mesh file, unless the mesh came from a `.cog` or from memory.
+    mesh_file: Option<PathBuf>,
     /// Whether files outside the folder are forbidden.
     is_confined: bool,
 }
@@ -48,12 +50,12 @@ impl Folder {
 
     pub fn of_mesh_file(file: &Path, options: &Options) -> Self {
         let path = file.parent().map(Path::to_owned);
-        Self { path, ..Self::unknown(options) }
+        Self { path, mesh_file: Some(file.to_owned()), ..Self::unknown(options) }
     }
 
     /// Another folder, under the same rule.
     pub fn moved_to(&self, path: PathBuf) -> Self {
-        Self { path: Some(path), is_confined: self.is_confined }
+        Self { path: Some(path), mesh_file: None, is_confined: self.is_confined }
     }
 
     /// The same folder, confined if either it or the options say so.
@@ -64,6 +66,10 @@ impl Folder {
     pub fn path(&self) -> Option<&Path> {
         let path = self.path.as_deref()?;
         Some(if path.as_os_str().is_empty() { Path::new(".") } else { path })
+    }
+
+    pub fn mesh_file(&self) -> Option<&Path> {
+        self.mesh_file.as_deref()
     }
 
     /// The file that `name` leads to from this folder. A link counts as where it leads.

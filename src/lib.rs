@@ -26,7 +26,9 @@
 //! # Features
 //!
 //! - `picture` adds `picture` and `picture_of_cog`, which draw PNGs.
-//! - `cli`, on by default, builds the `meshcog` command and turns on `picture`.
+//! - `textures` lets a conversion decode images: to merge or split maps, to tell a normal map from a height map,
+//!   and to embed BMP and TGA. Without it such maps are left out, with a warning.
+//! - `cli`, on by default, builds the `meshcog` command and turns on both.
 
 mod api;
 mod codec;

@@ -2,13 +2,13 @@
 
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use super::output::write_atomically;
+use super::output::{folder_of, write_atomically};
 use super::scene_files;
 use crate::error::{Error, Result};
 use crate::folder::Folder;
-use crate::formats::{self, Warning, gltf};
+use crate::formats::{self, Companions, Warning, gltf};
 use crate::mesh::{Format, Mesh};
 use crate::options::Options;
 
@@ -78,8 +78,8 @@ pub fn read_file(path: impl AsRef<Path>, options: &Options) -> Result<Vec<u8>> {
 /// Writes a mesh in the format that the path's extension names, and says what that cannot hold.
 /// A PLY or an STL keeps its encoding, and one made from another format is binary.
 ///
-/// The file appears whole or not at all, as with [`write_file`]. GLB takes materials and textures from
-/// the folder that the mesh was read from.
+/// The file appears whole or not at all, as with [`write_file`]. Materials and textures are taken from the
+/// folder that the mesh was read from. GLB embeds them, and OBJ and PLY get the files that they need beside them.
 ///
 /// ```no_run
 /// # let options = meshcog::Options::default();
@@ -92,7 +92,7 @@ pub fn read_file(path: impl AsRef<Path>, options: &Options) -> Result<Vec<u8>> {
 ///
 /// # Errors
 /// If the extension is none of `obj`, `ply`, `stl`, `glb` and `gltf`, or the file cannot be written, or it
-/// exists and [`Options::overwrite`] is off.
+/// exists and [`Options::overwrite`] is off, or the format could hold nothing of the mesh.
 pub fn write(mesh: &Mesh, path: impl AsRef<Path>, options: &Options) -> Result<Vec<Warning>> {
     let path = path.as_ref();
     let named = named_format(path)
@@ -101,15 +101,36 @@ pub fn write(mesh: &Mesh, path: impl AsRef<Path>, options: &Options) -> Result<V
     if format == Format::Gltf || format == Format::Glb && mesh.scene.is_some() {
         return scene_files::write(mesh, format, path, options);
     }
-    write_atomically(path, options, |out| formats::print(mesh, format, &mesh.folder.under(options), out))
+    write_atomically(path, options, |out| {
+        let mut companions = Companions::beside(path, options.overwrite);
+        let warnings = formats::print(mesh, format, &mesh.folder.under(options), Some(&mut companions), out)?;
+        // They come first, so that the mesh never names a file that is not there.
+        write_companions(&companions, options).map(|()| warnings)
+    })
+}
+
+fn write_companions(companions: &Companions, options: &Options) -> Result<()> {
+    for file in &companions.files {
+        fs::create_dir_all(folder_of(&file.path)).map_err(|error| Error::from(error).in_file(&file.path))?;
+        write_file(&file.bytes, &file.path, options)?;
+    }
+    Ok(())
+}
+
+impl Mesh {
+    /// The material files and textures that the mesh names, as far as they can be found from its folder. The
+    /// paths are absolute, and each comes once.
+    pub fn material_files(&self) -> Vec<PathBuf> {
+        formats::material_files(self, &self.folder).into_iter().map(|file| file.path).collect()
+    }
 }
 
 /// Writes a mesh to any writer, and says what the format cannot hold. A glTF gets all its buffers inside it.
 ///
 /// # Errors
-/// If the writer fails, or a GLB would be larger than 4 GiB.
+/// If the writer fails, or the format could hold nothing of the mesh, or a GLB would be larger than 4 GiB.
 pub fn write_to(mesh: &Mesh, format: Format, mut out: impl Write) -> Result<Vec<Warning>> {
-    let warnings = formats::print(mesh, format, &mesh.folder, &mut out)?;
+    let warnings = formats::print(mesh, format, &mesh.folder, None, &mut out)?;
     out.flush()?;
     Ok(warnings)
 }

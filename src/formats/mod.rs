@@ -1,23 +1,30 @@
 //! OBJ, PLY and the other mesh files, to and from [`Mesh`].
 
+mod companions;
+mod convert;
 mod glb;
 pub mod gltf;
 mod losses;
+mod material;
+mod mtl;
 mod numbers;
 mod obj;
 mod ply;
+mod print;
 mod rows;
 mod stl;
 mod text;
-
-use std::io::Write;
+mod warnings;
 
 use crate::error::{Error, Result};
-use crate::folder::Folder;
 use crate::mesh::{Format, Mesh};
 use crate::options::{Limits, Options, Stage};
 
-pub use losses::Warning;
+pub use companions::Companions;
+pub use convert::material_files;
+pub use print::print;
+pub use warnings::Warning;
+use warnings::Warnings;
 
 /// Reads a mesh. The content decides the format; `named` is the one that the file's name promises.
 pub fn parse(bytes: &[u8], named: Option<Format>, options: &Options) -> Result<Mesh> {
@@ -72,23 +79,4 @@ pub fn check_header(start: &[u8], size: u64, named: Option<Format>, limits: &Lim
     let is_binary = text.contains(&0) && text::refuse_impostors(&text).is_ok();
     let facets = stl::binary::facets_by_header(start, size, is_binary && named == Some(Format::Stl)).unwrap_or(0);
     limits.check_mesh(0, facets, 3 * facets)
-}
-
-/// Writes a mesh, and says what the format cannot hold.
-pub fn print(mesh: &Mesh, format: Format, folder: &Folder, out: &mut dyn Write) -> Result<Vec<Warning>> {
-    if let Some(scene) = &mesh.scene {
-        return Ok([gltf::outside_files(scene), gltf::print(scene, format, folder, out)?].concat());
-    }
-    if format == Format::Gltf {
-        let (scene, warnings) = gltf::from_mesh(mesh, folder)?;
-        return Ok([warnings, gltf::print(&scene, format, folder, out)?].concat());
-    }
-    let mut warnings = losses::when_written_as(mesh, format);
-    match format {
-        Format::Obj => obj::write(mesh, out)?,
-        Format::Ply | Format::PlyAscii | Format::PlyBigEndian => ply::write(mesh, format, out)?,
-        Format::Stl | Format::StlAscii => stl::write(mesh, format, out)?,
-        Format::Glb | Format::Gltf => glb::write(mesh, folder, out, &mut warnings)?,
-    }
-    Ok(warnings)
 }

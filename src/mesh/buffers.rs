@@ -2,9 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Attribute, CellId, CellKind, Id, Interner, Lists, Mesh, NONE, Triangulator, label};
-use crate::error::unicode;
-use crate::geometry::Vec3;
+use super::{CellKind, Drawing, Mesh, Shading};
 
 /// The faces of a mesh as triangles with one index for all attributes.
 ///
@@ -12,13 +10,13 @@ use crate::geometry::Vec3;
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct TriangleBuffers {
-    /// Positions. A vertex appears once for each combination of UV and normal that it has.
+    /// Positions. A vertex appears once for each combination of attributes that it has.
     pub positions: Vec<[f32; 3]>,
     /// Unit normals. A corner without a usable one gets that of its face.
     pub normals: Vec<[f32; 3]>,
     /// Texture coordinates as in the file, with v pointing up. A corner without any gets zeros.
     pub uvs: Vec<[f32; 2]>,
-    /// Red, green and blue, from 0 to 1.
+    /// Red, green and blue from 0 to 1, as the file has them for the vertex or its face. That is usually sRGB.
     pub colours: Vec<[f32; 3]>,
     /// Three for each triangle, wound like its face.
     pub indices: Vec<u32>,
@@ -41,61 +39,28 @@ pub struct Batch {
 impl Mesh {
     /// The faces as indexed triangles. Lines, points and custom properties are left out.
     pub fn triangle_buffers(&self) -> TriangleBuffers {
-        self.placed().buffers(CellKind::Face)
+        self.placed().own_triangle_buffers()
     }
 
-    /// The cells of one kind, with three indices for a triangle, two for a segment and one for a point.
-    pub(crate) fn buffers(&self, kind: CellKind) -> TriangleBuffers {
-        let mut keys = Interner::default();
-        let batch_of_cell = |cell: CellId| {
-            let names = self.label(cell);
-            let name = if names[label::OBJECT].is_empty() { &names[label::GROUP] } else { &names[label::OBJECT] };
-            if self.cells.kinds[cell] == kind { keys.number(&(name, &names[label::MATERIAL])) } else { NONE }
+    fn own_triangle_buffers(&self) -> TriangleBuffers {
+        let overriding_uvs = self.overriding_uvs();
+        let vertex_colours = self.vertex_colours().map(|colours| colours.values);
+        let face_colours = self.face_colours().map(|colours| colours.values);
+        let shading = Shading {
+            uvs: overriding_uvs.as_ref().or(self.uvs()),
+            normals: self.normals(),
+            vertex_colours: vertex_colours.as_deref(),
+            face_colours: face_colours.as_deref(),
         };
-        let batch_of: Vec<u32> = self.cells.ids().map(batch_of_cell).collect();
-
-        let (mut buffers, mut triangulator) = (TriangleBuffers::default(), Triangulator::default());
-        let (mut vertices, mut drawn, colours) = (Interner::default(), Vec::new(), self.colours());
-        for (cells, (name, material)) in Lists::<CellId>::by_class(keys.keys.len(), &batch_of).iter().zip(&keys.keys) {
-            let first = buffers.indices.len();
-            for &cell in cells {
-                let (polygon, start) = (self.cells.get(cell), self.cells.corners(cell).start);
-                drawn.clear();
-                match kind {
-                    CellKind::Face => drawn.extend(triangulator.triangles(polygon, &self.positions).as_flattened()),
-                    CellKind::Line => drawn.extend((1..polygon.len() as u32).flat_map(|end| [end - 1, end])),
-                    CellKind::Point => drawn.extend(0..polygon.len() as u32),
-                }
-                let mut face_normal = None;
-                for &k in &drawn {
-                    let (corner, vertex) = (start.plus(k as usize), polygon[k as usize]);
-                    let value = |attribute: Option<&Attribute>| attribute?.at(corner, vertex);
-                    let uv = value(self.uvs()).unwrap_or_default().0.map(|x| x as f32);
-                    let normal = self.normals().map(|_| {
-                        let area = || Vec3::polygon_area(polygon.iter().map(|&v| self.positions[v])).unit();
-                        let normal = value(self.normals())
-                            .and_then(Vec3::unit)
-                            .or_else(|| *face_normal.get_or_insert_with(area));
-                        normal.unwrap_or(Vec3::unit_axis(2)).0.map(|x| x as f32)
-                    });
-                    let index = vertices.number(&(vertex, uv.map(f32::to_bits), normal.map(|n| n.map(f32::to_bits))));
-                    buffers.indices.push(index);
-                    if index as usize == buffers.positions.len() {
-                        let colour = |(rgb, full): ([&super::Column; 3], f64)| {
-                            rgb.map(|column| (column.values[vertex] / full) as f32)
-                        };
-                        buffers.positions.push(self.positions[vertex].0.map(|x| x as f32));
-                        buffers.normals.extend(normal);
-                        buffers.uvs.extend(self.uvs().map(|_| [uv[0], uv[1]]));
-                        buffers.colours.extend(colours.map(colour));
-                    }
-                }
-            }
-            if buffers.indices.len() > first {
-                let [name, material] = [name, material].map(|text| (!text.is_empty()).then(|| unicode(text)));
-                buffers.batches.push(Batch { name, material, indices: first..buffers.indices.len() });
-            }
+        let Drawing { vertices, indices, batches } = self.draw(CellKind::Face, shading);
+        let all_if = |is_present: bool| if is_present { vertices.iter() } else { [].iter() };
+        TriangleBuffers {
+            positions: vertices.iter().map(|drawn| self.positions[drawn.vertex].0.map(|x| x as f32)).collect(),
+            normals: all_if(shading.normals.is_some()).map(|drawn| drawn.normal).collect(),
+            uvs: all_if(shading.uvs.is_some()).map(|drawn| drawn.uv).collect(),
+            colours: all_if(shading.has_colours()).map(|drawn| [0, 1, 2].map(|k| drawn.colour[k])).collect(),
+            indices,
+            batches,
         }
-        buffers
     }
 }

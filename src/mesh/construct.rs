@@ -76,7 +76,7 @@ impl Mesh {
         Ok(self)
     }
 
-    /// Sets the folder in which GLB output looks for the material files and textures that the mesh names.
+    /// Sets the folder in which a conversion looks for the material files and textures that the mesh names.
     /// A mesh that was read from a file has that file's folder already.
     #[must_use]
     pub fn with_material_folder(self, folder: impl Into<std::path::PathBuf>) -> Self {

@@ -3,13 +3,16 @@
 mod attributes;
 mod buffers;
 mod cells;
+mod colours;
 mod compare;
 mod construct;
+mod drawing;
 mod headings;
 mod ids;
 mod lists;
 mod pairing;
 mod properties;
+mod shading;
 mod shape;
 mod triangulate;
 
@@ -17,8 +20,10 @@ pub(crate) use attributes::{Attribute, Attributes, Role};
 pub use buffers::{Batch, TriangleBuffers};
 pub use cells::CellKind;
 pub(crate) use cells::{Alignment, Cells};
+pub(crate) use colours::{Colours, EXTRA_NUMBERS, Rgba, UNCOLOURED, from_linear, shows_face_colours, to_linear};
 pub use compare::Bounds;
 pub(crate) use compare::{Correspondence, compare};
+pub(crate) use drawing::{Drawing, DrawnVertex, Shading};
 pub(crate) use headings::{Heading, Statement};
 pub(crate) use ids::{ById, CellId, CornerId, Id, PointId, Span, VertexId};
 pub(crate) use lists::{Interner, Lists, NONE, Partition, gather, invert, par_gather, scramble};
@@ -27,6 +32,7 @@ pub(crate) use properties::{
     Anchor, Column, Declaration, LAST_BLANK, Label, Note, NoteKind, Property, SPARE_BYTES, Scalar, Table, label,
     narrow, widen,
 };
+pub(crate) use shading::CORNER_UV_NAME;
 pub(crate) use shape::{Shape, Welded, weld};
 pub(crate) use triangulate::Triangulator;
 
@@ -249,23 +255,6 @@ impl Mesh {
 
     pub(crate) fn vertex_column(&self, name: &[u8]) -> Option<&Column> {
         self.vertex_columns.iter().find(|column| column.name == name && column.starts.is_none())
-    }
-
-    /// The red, green and blue columns of the vertices, and the value that means full intensity.
-    pub(crate) fn colours(&self) -> Option<([&Column; 3], f64)> {
-        let spellings = [["red", "green", "blue"], ["diffuse_red", "diffuse_green", "diffuse_blue"], ["r", "g", "b"]];
-        let [red, green, blue] = spellings
-            .iter()
-            .map(|names| names.map(|name| self.vertex_column(name.as_bytes())))
-            .find(|columns| columns.iter().all(Option::is_some))?;
-        let columns = [red?, green?, blue?];
-        let in_bytes = columns.iter().any(|column| column.values.iter().any(|&value| value > 2.0));
-        let full = match columns[0].scalar {
-            Scalar::U16 => 65535.0,
-            scalar if scalar.is_integer() || in_bytes => 255.0,
-            _ => 1.0,
-        };
-        Some((columns, full))
     }
 
     /// Whether vertices or cells differ in anything but geometry, UVs and normals.

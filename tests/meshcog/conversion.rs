@@ -1,29 +1,15 @@
 //! Between OBJ, PLY and STL, and out to GLB. CI runs the Khronos validator on the GLB files left here.
 
-use std::path::Path;
-
 use meshcog::{Format, Mesh, Options};
-use serde_json::Value;
 
+use crate::support::glb::{PIXEL, glb, warnings};
 use crate::support::*;
 
 /// An L-shaped hexagon of area 3, which a fan from its first corner would get wrong.
 const CONCAVE: &str = "v 2 1 0\nv 1 1 0\nv 1 2 0\nv 0 2 0\nv 0 0 0\nv 2 0 0\nf 1 2 3 4 5 6\n";
 
-/// A PNG of one white pixel.
-const PIXEL: &[u8] = b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\x01\0\0\0\x01\x08\x02\0\0\0\x90wS\xde\0\0\0\x0cIDATx\x9cc\xf8\xff\xff?\0\x05\xfe\x02\xfe\r\xefF\xb8\0\0\0\0IEND\xaeB`\x82";
-
-fn warnings(mesh: &Mesh, format: Format) -> String {
-    meshcog::write_to(mesh, format, std::io::sink()).unwrap().iter().map(|warning| format!("{warning}\n")).collect()
-}
-
-/// The JSON of the mesh's GLB.
-fn glb(name: &str, mesh: &Mesh) -> Value {
-    let (bytes, folder) = (written(mesh, Format::Glb), Path::new(env!("CARGO_TARGET_TMPDIR")).join("glb"));
-    std::fs::create_dir_all(&folder).unwrap();
-    std::fs::write(folder.join(format!("{name}.glb")), &bytes).unwrap();
-    serde_json::from_slice(&bytes[20..][..u32::from_le_bytes(bytes[12..16].try_into().unwrap()) as usize]).unwrap()
-}
+/// A small triangle in map coordinates, where floats are half a metre apart.
+const FAR_AWAY: &str = "v 512345.61 5412345.37 10\nv 512345.83 5412345.37 10\nv 512345.61 5412345.52 12\nf 1 2 3\n";
 
 #[test]
 fn geometry_survives_every_pair_of_formats() {
@@ -63,7 +49,7 @@ fn attributes_cross_between_obj_and_ply() {
     let corners = |mesh: &Mesh| mesh.cells().take(2).map(|cell| (cell.uv(0), cell.normal(0))).collect::<Vec<_>>();
     assert_eq!(corners(&back), corners(&mesh));
     assert_eq!((back.counts().vertices, back.counts().lines), (6, 2));
-    assert_eq!(back.vertex_property("blue").unwrap()[..3], [0.5, 0.0, 1.0]);
+    assert_eq!(back.vertex_property("blue").unwrap()[..3], [0.5019608, 0.0, 1.0]);
 }
 
 #[test]
@@ -85,6 +71,52 @@ fn what_a_format_cannot_hold_is_named() {
         "ply\nformat ascii 1.0\nelement vertex 1\nproperty float x\nproperty float y\nproperty float z\nproperty float quality\nend_header\n1 2 3 4\n",
     );
     assert_eq!(warnings(&scan, Format::Obj), "OBJ cannot hold the property `quality`\n");
+}
+
+#[test]
+fn a_conversion_that_would_be_empty_fails() {
+    let cases = [("", Format::Stl), ("l 1 2\n", Format::StlAscii), ("f 1 2\n", Format::Stl), ("f 1 2\n", Format::Glb)];
+    for (cells, format) in cases {
+        let error = meshcog::write_to(&read(format!("v 0 0 0\nv 1 0 0\n{cells}")), format, Vec::new()).unwrap_err();
+        assert!(error.to_string().contains("would be empty"), "{error}");
+    }
+}
+
+#[test]
+fn a_ply_from_another_format_has_the_types_that_all_readers_accept() {
+    let header = |obj: &str| text(&read(obj), Format::Ply).split("end_header").next().unwrap().replace("property ", "");
+    let obj = "v 0.1 0 0 1 0.5 0\nv 1 0 0\nv 0 1 0\nvt 0.1 0\nvt 0.7 1\nvn 0 0.6 0.8\nf 1/1/1 2/1/1 3/1/1\nf 3/2/1 2/1/1 1/1/1\n";
+    let properties =
+        "float x\nfloat y\nfloat z\nfloat nx\nfloat ny\nfloat nz\nfloat s\nfloat t\nuchar red\nuchar green\nuchar blue";
+    assert!(header(obj).ends_with(&format!("vertex 4\n{properties}\nelement face 2\nlist uchar int vertex_indices\n")));
+    assert!(warnings(&read(obj), Format::Ply).contains("several UVs on one vertex"));
+    assert!(header(FAR_AWAY).contains("double x"));
+    assert!(warnings(&read(FAR_AWAY), Format::Ply).contains("doubles"));
+}
+
+#[test]
+fn map_coordinates_stay_precise_in_glb() {
+    let file = glb("far", &read(FAR_AWAY));
+    let origin = [0, 1, 2].map(|axis| file["nodes"][0]["translation"][axis].as_f64().unwrap());
+    for (stored, original) in file.attribute(0, "POSITION").iter().zip(read(FAR_AWAY).positions()) {
+        assert!((0..3).all(|axis| (origin[axis] + stored[axis] - original[axis]).abs() < 1e-6), "{stored:?}");
+    }
+    assert!(
+        glb("near", &read("v 100.1 0 0\nv 101 0 0\nv 100 1 0\nf 1 2 3\n"))["nodes"][0].get("translation").is_none()
+    );
+}
+
+#[test]
+fn smoothing_groups_give_glb_its_normals() {
+    let normals = |first: &str, second: &str| {
+        let roof = format!("v 0 0 1\nv 0 1 1\nv -1 0 0\nv 1 0 0\ns {first}\nf 1 2 3\ns {second}\nf 2 1 4\n");
+        glb("smooth", &read(roof)).attribute(0, "NORMAL")
+    };
+    let smooth = normals("1", "1");
+    assert_eq!((smooth.len(), &smooth[0][..]), (4, &[0.0, 0.0, 1.0][..]));
+    for creased in [normals("1", "2"), normals("1", "off")] {
+        assert!(creased.len() == 6 && creased.iter().all(|normal| (normal[2] - 0.5f64.sqrt()).abs() < 1e-6));
+    }
 }
 
 #[test]

@@ -2,12 +2,15 @@
 
 #[cfg(feature = "cli")]
 mod batches;
+mod colours;
 #[cfg(feature = "cli")]
 mod command_line;
 mod conversion;
 mod damage;
 mod detection;
 mod library;
+#[cfg(feature = "textures")]
+mod materials;
 mod obj;
 mod obj_names;
 mod paper;

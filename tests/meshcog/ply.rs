@@ -217,7 +217,7 @@ fn ply_rs_reads_the_same_geometry() {
         let ply =
             ply_rs_bw::parser::Parser::<DefaultElement>::new().read_ply(&mut &written(&mesh, format)[..]).unwrap();
         let positions = ply.payload["vertex"].iter().map(|vertex| ["x", "y", "z"].map(|axis| vertex[axis].clone()));
-        assert!(positions.eq(mesh.positions().map(|position| position.map(Property::Double))));
+        assert!(positions.eq(mesh.positions().map(|position| position.map(|x| Property::Float(x as f32)))));
         let own =
             mesh.cells().map(|cell| Property::ListInt(cell.vertices().iter().map(|&vertex| vertex as i32).collect()));
         assert!(ply.payload["face"].iter().map(|face| face["vertex_indices"].clone()).eq(own));

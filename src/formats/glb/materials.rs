@@ -1,172 +1,116 @@
-//! Turns the material libraries and textures that a mesh names into glTF materials.
-
-use std::path::{Path, PathBuf};
+//! Writes materials in glTF's terms.
 
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
 use super::Document;
-use crate::error::{quoted, unicode};
-use crate::folder::{Folder, Unavailable};
-use crate::formats::Warning;
-use crate::formats::text::{Words, decode};
-use crate::mesh::{Mesh, NoteKind};
+use super::textures::{Packing, TextureWriter};
+use crate::formats::Warnings;
+use crate::formats::material::{Material, Materials, Slot};
 
-/// A library or a texture larger than this is not read.
-const LARGEST_FILE: u64 = 512 << 20;
-
-pub struct Materials<'a> {
-    /// Each material by name, with the folder of its library. A PLY's texture has the name `None`.
-    known: FxHashMap<Option<String>, (tobj::Material, PathBuf)>,
-    added: FxHashMap<Option<String>, usize>,
-    textures: FxHashMap<PathBuf, Option<usize>>,
-    root: &'a Folder,
-    has_uvs: bool,
-    /// Whether a material that is not known deserves a warning of its own.
-    libraries_complete: bool,
-    warnings: &'a mut Vec<Warning>,
+pub struct MaterialWriter<'a> {
+    materials: &'a Materials,
+    /// By name, and by whether the colours of vertices need blending.
+    added: FxHashMap<(String, bool), usize>,
+    textures: TextureWriter<'a>,
 }
 
-fn resolve(folder: &Path, name: &str) -> PathBuf {
-    folder.join(name.trim_matches('"').replace('\\', "/"))
-}
-
-impl<'a> Materials<'a> {
-    pub fn load(mesh: &Mesh, root: &'a Folder, warnings: &'a mut Vec<Warning>) -> Self {
-        let folder = Some(Path::new(""));
-        let (known, added, textures) = Default::default();
-        let mut materials =
-            Self { known, added, textures, root, has_uvs: mesh.uvs().is_some(), libraries_complete: true, warnings };
-        for note in &mesh.notes {
-            let mut words = Words(&note.text);
-            match (note.kind, words.next()) {
-                (NoteKind::Statement, Some(b"mtllib")) => materials.load_libraries(folder, words),
-                (NoteKind::Comment, Some(b"TextureFile")) => {
-                    let material =
-                        tobj::Material { diffuse_texture: Some(unicode(words.rest())), ..Default::default() };
-                    folder.into_iter().for_each(|folder| {
-                        _ = materials.known.entry(None).or_insert((material.clone(), folder.into()))
-                    });
-                }
-                _ => {}
-            }
-        }
-        materials
-    }
-
-    fn warn(&mut self, text: String) {
-        self.warnings.push(Warning(text));
-    }
-
-    fn read(&mut self, path: &Path) -> Result<Vec<u8>, Unavailable> {
-        let found = self.root.find(path)?;
-        if found.is_outside {
-            self.warn(format!("{} is taken from outside the mesh's folder", quoted(path.to_string_lossy().as_bytes())));
-        }
-        found.read(LARGEST_FILE)
-    }
-
-    /// The words are one name with spaces in it, or several names.
-    fn load_libraries(&mut self, folder: Option<&Path>, words: Words) {
-        if self.load_library(folder, words.clone().rest()) {
-            return;
-        }
-        for name in words {
-            if !self.load_library(folder, name) {
-                self.libraries_complete = false;
-                self.warn(format!("the material file {} is missing or unreadable", quoted(name)));
-            }
-        }
-    }
-
-    fn load_library(&mut self, folder: Option<&Path>, name: &[u8]) -> bool {
-        let mut load = || {
-            let path = resolve(folder?, &unicode(name));
-            let text = unicode(&decode(&self.read(&path).ok()?).ok()?).replace('\r', "\n");
-            Some((tobj::load_mtl_buf(&mut text.as_bytes()).ok()?.0, path.parent()?.to_owned()))
-        };
-        let Some((materials, folder)) = load() else { return false };
-        self.known
-            .extend(materials.into_iter().map(|material| (Some(material.name.clone()), (material, folder.clone()))));
-        true
+impl<'a> MaterialWriter<'a> {
+    pub fn new(materials: &'a Materials, has_uvs: bool, warnings: &'a mut Warnings) -> Self {
+        Self { materials, added: FxHashMap::default(), textures: TextureWriter::new(has_uvs, warnings) }
     }
 
     /// The index of the material of this name, which is added to the document when first used.
-    pub fn index(&mut self, name: Option<&str>, document: &mut Document) -> Option<usize> {
-        let key = name.map(str::to_owned);
+    pub fn index(&mut self, name: Option<&str>, is_translucent: bool, document: &mut Document) -> usize {
+        let key = (name.unwrap_or_default().to_owned(), is_translucent);
         if let Some(&index) = self.added.get(&key) {
-            return Some(index);
-        }
-        let mut entry = json!({"name": name.unwrap_or("texture"), "pbrMetallicRoughness": {"metallicFactor": 0}});
-        match self.known.get(&key).cloned() {
-            Some((material, folder)) => self.describe(&material, &folder, &mut entry, document),
-            None if self.libraries_complete => {
-                self.warn(format!("no material file defines {}", quoted(name?.as_bytes())))
-            }
-            None => _ = name?,
-        }
-        Some(*self.added.entry(key).or_insert(document.add("materials", entry)))
-    }
-
-    fn describe(&mut self, material: &tobj::Material, folder: &Path, entry: &mut Value, document: &mut Document) {
-        let unit = |x: f64| if x.is_nan() { 1.0 } else { x.clamp(0.0, 1.0) };
-        let number = |key: &str| material.unknown_param.get(key).and_then(|text| text.parse::<f64>().ok());
-        let [red, green, blue] = material.diffuse.unwrap_or([1.0; 3]).map(|x| unit(x.into()));
-        let alpha = unit(material.dissolve.map(f64::from).or(number("Tr").map(|clear| 1.0 - clear)).unwrap_or(1.0));
-        // The usual match between a Phong exponent and a microfacet roughness.
-        let from_exponent = material.shininess.map(|exponent| (2.0 / (f64::from(exponent) + 2.0)).sqrt().sqrt());
-        entry["pbrMetallicRoughness"] = json!({
-            "baseColorFactor": [red, green, blue, alpha],
-            "metallicFactor": unit(number("Pm").unwrap_or(0.0)),
-            "roughnessFactor": unit(number("Pr").or(from_exponent).unwrap_or(1.0)),
-        });
-        if alpha < 1.0 {
-            entry["alphaMode"] = "BLEND".into();
-        }
-        if let Some(emissive) = material.emissive {
-            entry["emissiveFactor"] = json!(emissive.map(|x| unit(x.into())));
-        }
-        if let Some(index) = material.diffuse_texture.as_ref().and_then(|name| self.texture(folder, name, document)) {
-            entry["pbrMetallicRoughness"]["baseColorTexture"] = json!({"index": index});
-        }
-        if let Some(index) = material.normal_texture.as_ref().and_then(|name| self.texture(folder, name, document)) {
-            entry["normalTexture"] = json!({"index": index});
-        }
-        let others = [
-            &material.ambient_texture,
-            &material.specular_texture,
-            &material.shininess_texture,
-            &material.dissolve_texture,
-        ];
-        for name in others.into_iter().flatten().filter(|&name| Some(name) != material.diffuse_texture.as_ref()) {
-            self.warn(format!("GLB has no place for the texture {}", quoted(name.as_bytes())));
-        }
-    }
-
-    fn texture(&mut self, folder: &Path, statement: &str, document: &mut Document) -> Option<usize> {
-        // Options such as `-bm 0.5` come before the name, which may hold spaces.
-        let names =
-            std::iter::once(0).chain(statement.match_indices(' ').map(|(at, _)| at + 1)).map(|at| &statement[at..]);
-        let path = names
-            .map(|name| resolve(folder, name))
-            .find(|path| self.root.find(path) != Err(Unavailable::Missing))
-            .unwrap_or_else(|| resolve(folder, statement));
-        if let Some(&index) = self.textures.get(&path) {
             return index;
         }
-        let image = match self.read(&path) {
-            _ if !self.has_uvs => Err("is left out, because the mesh has no UVs"),
-            Ok(bytes) if bytes.starts_with(b"\x89PNG\r\n") => Ok((bytes, "image/png")),
-            Ok(bytes) if bytes.starts_with(b"\xFF\xD8\xFF") => Ok((bytes, "image/jpeg")),
-            Ok(_) => Err("is left out, because GLB holds only PNG and JPEG"),
-            Err(unavailable) => Err(unavailable.reason()),
-        };
-        let image = image.map_err(|reason| self.warn(format!("the texture {} {reason}", quoted(statement.as_bytes()))));
-        let index = image.ok().map(|(bytes, mime_type)| {
-            let view = document.add_view(bytes, None);
-            let image = document.add("images", json!({"bufferView": view, "mimeType": mime_type}));
-            document.add("textures", json!({"source": image}))
+        let plain = Material::default();
+        let material = self.materials.get(&key.0).unwrap_or(&plain);
+        let mut entry = json!({"name": name.unwrap_or("default")});
+        let has_opacity_map = self.add_surface(material, &mut entry, document);
+        if has_opacity_map || is_translucent || material.opacity < 1.0 {
+            entry["alphaMode"] = "BLEND".into();
+        }
+        // What a map cuts out, such as a leaf, is a single sheet that is seen from both sides.
+        if has_opacity_map {
+            entry["doubleSided"] = true.into();
+        }
+        self.add_details(material, &mut entry, document);
+        self.add_emission(material, &mut entry, document);
+        self.add_highlights(material, &mut entry, document);
+        let index = document.add("materials", entry);
+        self.added.insert(key, index);
+        index
+    }
+
+    /// Says whether a texture holds the opacity.
+    fn add_surface(&mut self, material: &Material, entry: &mut Value, document: &mut Document) -> bool {
+        let [red, green, blue] = material.colour;
+        let mut surface = json!({
+            "baseColorFactor": [red, green, blue, material.opacity],
+            "metallicFactor": material.metallic,
+            "roughnessFactor": material.roughness,
         });
-        *self.textures.entry(path).or_insert(index)
+        let with_opacity = self.textures.packed(material, Packing::ColourAndOpacity, document);
+        let has_opacity_map = with_opacity.is_some();
+        if let Some(texture) = with_opacity.or_else(|| self.textures.whole(material, Slot::Colour, document)) {
+            surface["baseColorTexture"] = texture;
+        }
+        match self.textures.packed(material, Packing::RoughnessAndMetal, document) {
+            Some(texture) => surface["metallicRoughnessTexture"] = texture,
+            // The factor was meant for a map that could not be used, and alone would make all of it metal.
+            None if material.textures.get(&Slot::Metallic).is_some_and(|map| map.image.bytes.is_some()) => {
+                surface["metallicFactor"] = 0.into();
+            }
+            None => {}
+        }
+        entry["pbrMetallicRoughness"] = surface;
+        has_opacity_map
+    }
+
+    fn add_details(&mut self, material: &Material, entry: &mut Value, document: &mut Document) {
+        if let Some(mut texture) = self.textures.whole(material, Slot::Normal, document) {
+            let strength = material.textures[&Slot::Normal].strength;
+            if strength != 1.0 {
+                texture["scale"] = strength.into();
+            }
+            entry["normalTexture"] = texture;
+        }
+        if let Some(texture) = self.textures.whole(material, Slot::Occlusion, document) {
+            entry["occlusionTexture"] = texture;
+        }
+    }
+
+    fn add_emission(&mut self, material: &Material, entry: &mut Value, document: &mut Document) {
+        match self.textures.whole(material, Slot::Emission, document) {
+            Some(texture) => entry["emissiveTexture"] = texture,
+            // Without the map that says where, the whole surface would glow.
+            None if material.textures.contains_key(&Slot::Emission) => return,
+            None => {}
+        }
+        let strength = material.emission.into_iter().fold(1.0, f64::max);
+        if material.emission != [0.0; 3] {
+            entry["emissiveFactor"] = json!(material.emission.map(|value| value / strength));
+        }
+        if strength > 1.0 {
+            document.extend(entry, "KHR_materials_emissive_strength", json!({"emissiveStrength": strength}));
+        }
+    }
+
+    fn add_highlights(&mut self, material: &Material, entry: &mut Value, document: &mut Document) {
+        let usual = Material::default();
+        let texture = self.textures.whole(material, Slot::Specular, document);
+        if texture.is_some() || material.specular != usual.specular {
+            let mut specular = json!({"specularColorFactor": material.specular});
+            if let Some(texture) = texture {
+                specular["specularColorTexture"] = texture;
+            }
+            document.extend(entry, "KHR_materials_specular", specular);
+        }
+        if material.refractive_index != usual.refractive_index {
+            document.extend(entry, "KHR_materials_ior", json!({"ior": material.refractive_index}));
+        }
     }
 }

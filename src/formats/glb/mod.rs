@@ -1,145 +1,160 @@
-//! Binary glTF 2.0, for output only.
+//! Makes a glTF 2.0 scene of a mesh from another format, with a node for each object.
 
+mod document;
 mod materials;
+mod textures;
 
-use std::io::Write;
+use std::borrow::Cow;
 
-use serde_json::{Map, Value, json};
+pub use document::Document;
+use materials::MaterialWriter;
+use serde_json::{Value, json};
 
-use super::Warning;
-use crate::error::{Error, Result};
-use crate::folder::Folder;
+use super::Warnings;
+use super::convert::Model;
 use crate::geometry::{BoundingBox, Vec3};
-use crate::mesh::{Batch, CellKind, Interner, Mesh, TriangleBuffers};
-use materials::Materials;
+use crate::mesh::{Batch, CellKind, Drawing, DrawnVertex, Id, Interner, Mesh, Shading, VertexId, to_linear};
 
-const VERTEX_BUFFER: u32 = 34962;
-const INDEX_BUFFER: u32 = 34963;
-const FLOAT: u32 = 5126;
-const UNSIGNED_INT: u32 = 5125;
+/// Each kind of cell, with glTF's number for drawing it.
+const MODES: [(CellKind, u32); 3] = [(CellKind::Face, 4), (CellKind::Line, 1), (CellKind::Point, 0)];
 
-/// The JSON of a file, as named arrays, and its binary chunk.
-#[derive(Default)]
-struct Document {
-    arrays: Map<String, Value>,
-    binary: Vec<u8>,
+/// A batch with vertices of its own.
+struct Primitive<'a> {
+    vertices: Vec<DrawnVertex>,
+    indices: Vec<u32>,
+    mode: u32,
+    material: Option<String>,
+    shading: Shading<'a>,
 }
 
-impl Document {
-    /// Adds an entry to a top-level array, and returns its index.
-    fn add(&mut self, array: &str, entry: Value) -> usize {
-        let entries = self.arrays.entry(array).or_insert_with(|| json!([])).as_array_mut();
-        entries.map_or(0, |entries| {
-            entries.push(entry);
-            entries.len() - 1
-        })
-    }
-
-    fn add_view(&mut self, bytes: impl IntoIterator<Item = u8>, target: Option<u32>) -> usize {
-        let offset = self.binary.len();
-        self.binary.extend(bytes);
-        let mut view = json!({"buffer": 0, "byteOffset": offset, "byteLength": self.binary.len() - offset});
-        target.into_iter().for_each(|target| view["target"] = target.into());
-        self.binary.resize(self.binary.len().next_multiple_of(4), 0);
-        self.add("bufferViews", view)
-    }
-
-    fn float_accessor<const N: usize>(&mut self, rows: &[[f32; N]]) -> Value {
-        let view = self.add_view(rows.as_flattened().iter().flat_map(|x| x.to_le_bytes()), Some(VERTEX_BUFFER));
-        json!({"bufferView": view, "componentType": FLOAT, "count": rows.len(), "type": format!("VEC{N}")})
-    }
-
-    fn primitive(&mut self, buffers: &TriangleBuffers, batch: &Batch, kind: CellKind) -> Value {
-        fn rows<const N: usize>(all: &[[f32; N]], vertices: &[u32], adapt: fn([f32; N]) -> [f32; N]) -> Vec<[f32; N]> {
-            let finite = |row: &[f32; N]| adapt(row.map(|x| if x.is_finite() { x } else { 0.0 }));
-            vertices.iter().filter_map(|&vertex| all.get(vertex as usize)).map(finite).collect()
-        }
-        let mut vertices = Interner::default();
-        let indices =
-            buffers.indices[batch.indices.clone()].iter().flat_map(|vertex| vertices.number(vertex).to_le_bytes());
-        let view = self.add_view(indices, Some(INDEX_BUFFER));
-        let indices =
-            json!({"bufferView": view, "componentType": UNSIGNED_INT, "count": batch.indices.len(), "type": "SCALAR"});
-
-        let positions = rows(&buffers.positions, &vertices.keys, |position| position);
-        let extent = BoundingBox::around(positions.iter().map(|position| Vec3(position.map(f64::from))));
-        let mut position = self.float_accessor(&positions);
-        (position["min"], position["max"]) = (json!(extent.low.0), json!(extent.high.0));
-        let mut attributes = json!({"POSITION": self.add("accessors", position)});
-        let normals = rows(&buffers.normals, &vertices.keys, |normal| normal);
-        let colours = rows(&buffers.colours, &vertices.keys, |colour| colour.map(|x| x.clamp(0.0, 1.0)));
-        // glTF's v axis points down.
-        let uvs = rows(&buffers.uvs, &vertices.keys, |[u, v]| [u, 1.0 - v]);
-        let optional = [
-            ("NORMAL", (!normals.is_empty()).then(|| self.float_accessor(&normals))),
-            ("COLOR_0", (!colours.is_empty()).then(|| self.float_accessor(&colours))),
-            ("TEXCOORD_0", (!uvs.is_empty()).then(|| self.float_accessor(&uvs))),
-        ];
-        for (name, accessor) in optional {
-            accessor.into_iter().for_each(|accessor| attributes[name] = self.add("accessors", accessor).into());
-        }
-        let mode = [4, 1, 0][kind as usize];
-        json!({"attributes": attributes, "indices": self.add("accessors", indices), "mode": mode})
-    }
-
-    fn write(mut self, out: &mut dyn Write) -> Result<()> {
-        if !self.binary.is_empty() {
-            self.add("buffers", json!({"byteLength": self.binary.len()}));
-        }
-        self.arrays.insert("asset".into(), json!({"version": "2.0", "generator": "meshcog"}));
-        let mut text = Value::Object(self.arrays).to_string().into_bytes();
-        text.resize(text.len().next_multiple_of(4), b' ');
-        let chunks: Vec<_> =
-            [(b"JSON", text), (b"BIN\0", self.binary)].into_iter().filter(|(_, data)| !data.is_empty()).collect();
-        let size = 12 + chunks.iter().map(|(_, data)| 8 + data.len()).sum::<usize>();
-        let size = u32::try_from(size).map_err(|_| Error::invalid("a GLB cannot be larger than 4 GiB"))?;
-        out.write_all(&[*b"glTF", 2u32.to_le_bytes(), size.to_le_bytes()].concat())?;
-        for (tag, data) in chunks {
-            out.write_all(&[(data.len() as u32).to_le_bytes(), *tag].concat())?;
-            out.write_all(&data)?;
-        }
-        Ok(())
-    }
-}
-
-pub fn write(mesh: &Mesh, folder: &Folder, out: &mut dyn Write, warnings: &mut Vec<Warning>) -> Result<()> {
-    let cloud = (mesh.cells.len() == 0).then(|| with_a_point_on_each_vertex(mesh));
-    let mesh = cloud.as_ref().unwrap_or(mesh);
-    let values = mesh.positions.iter().chain(mesh.uvs().into_iter().flat_map(|uvs| &uvs.values));
-    if values.flat_map(|vector| vector.0).any(|x| !(x as f32).is_finite()) {
-        warnings.push(Warning("GLB cannot hold NaN or infinity (they become 0)".into()));
-    }
-    let (mut document, mut materials) = (Document::default(), Materials::load(mesh, folder, warnings));
-    let (mut names, mut primitives) = (Interner::default(), Vec::<Vec<Value>>::new());
-    for kind in [CellKind::Face, CellKind::Line, CellKind::Point] {
-        let buffers = mesh.buffers(kind);
-        for batch in &buffers.batches {
-            let mut primitive = document.primitive(&buffers, batch, kind);
-            if let Some(material) = materials.index(batch.material.as_deref(), &mut document) {
-                primitive["material"] = material.into();
-            }
+pub fn build(model: &Model, warnings: &mut Warnings) -> Document {
+    let mesh = &*with_cells(&model.mesh);
+    let smoothed = mesh.smoothed_normals();
+    let mut names = Interner::default();
+    let mut nodes: Vec<Vec<Primitive>> = Vec::new();
+    for (kind, mode) in MODES {
+        let is_face = kind == CellKind::Face;
+        let shading = Shading {
+            uvs: mesh.uvs(),
+            normals: smoothed.as_ref().filter(|_| is_face).or(mesh.normals()),
+            vertex_colours: model.vertex_colours.as_deref(),
+            face_colours: model.face_colours.as_deref().filter(|_| is_face),
+        };
+        let drawing = mesh.draw(kind, shading);
+        for batch in &drawing.batches {
             let node = names.number(&batch.name) as usize;
-            primitives.resize(names.keys.len(), Vec::new());
-            primitives[node].push(primitive);
+            nodes.resize_with(names.keys.len(), Vec::new);
+            nodes[node].push(Primitive::new(&drawing, batch, mode, shading));
         }
     }
-    let mut scene = json!({});
-    for (name, primitives) in names.keys.iter().zip(primitives) {
+
+    let mut document = Document::default();
+    let mut materials = MaterialWriter::new(&model.materials, mesh.uvs().is_some(), warnings);
+    for (name, primitives) in names.keys.iter().zip(&nodes) {
+        let vertices = primitives.iter().flat_map(|primitive| &primitive.vertices);
+        let origin = origin_for(vertices.map(|drawn| mesh.positions[drawn.vertex]));
+        let mut entries = Vec::new();
+        for primitive in primitives {
+            let mut entry = primitive.add_to(&mut document, mesh, origin);
+            entry["material"] =
+                materials.index(primitive.material.as_deref(), primitive.is_translucent(), &mut document).into();
+            entries.push(entry);
+        }
         let name = name.as_deref().unwrap_or("mesh");
-        let index = document.add("meshes", json!({"name": name, "primitives": primitives}));
-        document.add("nodes", json!({"name": name, "mesh": index}));
+        let mut node =
+            json!({"name": name, "mesh": document.add("meshes", json!({"name": name, "primitives": entries}))});
+        if origin != Vec3::ZERO {
+            node["translation"] = json!(origin.0);
+        }
+        document.add("nodes", node);
     }
-    if !names.keys.is_empty() {
-        scene["nodes"] = (0..names.keys.len()).collect();
-    }
-    let scene = document.add("scenes", scene);
-    document.arrays.insert("scene".into(), scene.into());
-    document.write(out)
+    let scene = if nodes.is_empty() { json!({}) } else { json!({"nodes": Vec::from_iter(0..nodes.len())}) };
+    document.add("scenes", scene);
+    document
 }
 
-fn with_a_point_on_each_vertex(cloud: &Mesh) -> Mesh {
-    let mut mesh = cloud.clone();
-    mesh.attributes.retain(|_, attribute| attribute.corners.is_none());
-    mesh.positions.ids().for_each(|vertex| mesh.cells.push(CellKind::Point, [vertex]));
-    mesh
+/// glTF draws only cells, so a cloud gets a point on each vertex.
+fn with_cells(mesh: &Mesh) -> Cow<'_, Mesh> {
+    if mesh.cells.len() > 0 {
+        return Cow::Borrowed(mesh);
+    }
+    let mut cloud = mesh.clone();
+    cloud.attributes.retain(|_, attribute| attribute.corners.is_none());
+    VertexId::first(mesh.positions.len()).for_each(|vertex| cloud.cells.push(CellKind::Point, [vertex]));
+    Cow::Owned(cloud)
+}
+
+/// Where a node should stand. Floats count from there, so an object far from the origin, as in map coordinates,
+/// keeps its shape. Any other stays where its users expect its pivot.
+fn origin_for(positions: impl Iterator<Item = Vec3> + Clone) -> Vec3 {
+    /// As a distance, or as a share of the object if that is smaller than one unit.
+    const NOTICEABLE_ERROR: f64 = 1e-4;
+    let positions = positions.filter(|position| to_floats(*position).is_finite());
+    let extent = BoundingBox::around(positions.clone());
+    let error = positions.map(|position| (to_floats(position) - position).largest_component()).fold(0.0, f64::max);
+    let is_far = extent.centre().largest_component() > 2.0 * extent.diagonal();
+    // An engine that reads the translation as floats must get the same place.
+    if is_far && error > NOTICEABLE_ERROR * extent.diagonal().min(1.0) {
+        to_floats(extent.centre())
+    } else {
+        Vec3::ZERO
+    }
+}
+
+fn to_floats(vector: Vec3) -> Vec3 {
+    vector.map(|x| f64::from(x as f32))
+}
+
+/// glTF forbids NaN and infinity.
+fn finite<const N: usize>(values: [f32; N]) -> [f32; N] {
+    values.map(|x| if x.is_finite() { x } else { 0.0 })
+}
+
+impl<'a> Primitive<'a> {
+    fn new(drawing: &Drawing, batch: &Batch, mode: u32, shading: Shading<'a>) -> Self {
+        let mut used = Interner::default();
+        let indices = drawing.indices[batch.indices.clone()].iter().map(|index| used.number(index)).collect();
+        let vertices = used.keys.iter().map(|&index| drawing.vertices[index as usize]).collect();
+        Self { vertices, indices, mode, material: batch.material.clone(), shading }
+    }
+
+    fn is_translucent(&self) -> bool {
+        self.vertices.iter().any(|drawn| drawn.colour[3] < 1.0)
+    }
+
+    fn add_to(&self, document: &mut Document, mesh: &Mesh, origin: Vec3) -> Value {
+        let vertices = self.vertices.iter();
+        let positions =
+            vertices.clone().map(|drawn| finite((mesh.positions[drawn.vertex] - origin).0.map(|x| x as f32)));
+        let extent = BoundingBox::around(positions.clone().map(|position| Vec3(position.map(f64::from))));
+        let mut position = document.vectors(positions);
+        position["min"] = json!(extent.low.0);
+        position["max"] = json!(extent.high.0);
+        let mut accessors = vec![("POSITION", position)];
+        if self.shading.normals.is_some() {
+            accessors.push(("NORMAL", document.vectors(vertices.clone().map(|drawn| drawn.normal))));
+        }
+        if self.shading.has_colours() {
+            let colours = vertices.clone().map(|drawn| {
+                let [red, green, blue, opacity] = finite(drawn.colour).map(|x| x.clamp(0.0, 1.0));
+                [to_linear(red), to_linear(green), to_linear(blue), opacity]
+            });
+            let accessor = if self.is_translucent() {
+                document.vectors(colours)
+            } else {
+                document.vectors(colours.map(|[red, green, blue, _]| [red, green, blue]))
+            };
+            accessors.push(("COLOR_0", accessor));
+        }
+        if self.shading.uvs.is_some() {
+            // glTF's v axis points down.
+            let uvs = vertices.map(|drawn| finite(drawn.uv)).map(|[u, v]| [u, 1.0 - v]);
+            accessors.push(("TEXCOORD_0", document.vectors(uvs)));
+        }
+        let mut attributes = json!({});
+        for (name, accessor) in accessors {
+            attributes[name] = document.add("accessors", accessor).into();
+        }
+        json!({"attributes": attributes, "indices": document.add_indices(&self.indices), "mode": self.mode})
+    }
 }

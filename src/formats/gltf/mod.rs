@@ -6,6 +6,7 @@ mod read;
 mod uri;
 mod write;
 
+pub use chunks::Chunks;
 pub use read::{buffer_paths, is_gltf, read};
 pub use uri::escaped;
 pub use write::{BufferFile, Draft};
@@ -40,7 +41,7 @@ pub fn outside_files(scene: &Scene) -> Vec<Warning> {
 /// A mesh from another format as a scene, with its materials.
 pub fn from_mesh(mesh: &Mesh, folder: &Folder) -> Result<(Scene, Vec<Warning>)> {
     let mut glb = Vec::new();
-    let warnings = super::print(mesh, Format::Glb, folder, &mut glb)?;
+    let warnings = super::print(mesh, Format::Glb, folder, None, &mut glb)?;
     Ok((read_alone(&glb, &Options::default().limits(Limits::NONE))?, warnings))
 }
 
@@ -50,6 +51,6 @@ pub fn print(scene: &Scene, format: Format, folder: &Folder, out: &mut dyn Write
         return Draft::self_contained(scene, format).write(out);
     }
     let mut warnings = losses::when_placed(scene, format)?;
-    warnings.extend(super::print(scene.placed(), format, folder, out)?);
+    warnings.extend(super::print(scene.placed(), format, folder, None, out)?);
     Ok(warnings)
 }

@@ -8,7 +8,8 @@ use super::statements::{Event, Statements, is_continued};
 use crate::error::{Error, Location, Result, quoted};
 use crate::formats::text::{Lines, Words, line_at, refuse_impostors, without_padding};
 use crate::mesh::{
-    Anchor, Attribute, Attributes, CellKind, Column, Mesh, NONE, Note, NoteKind, Scalar, Statement, label,
+    Anchor, Attribute, Attributes, CellKind, Column, EXTRA_NUMBERS, Mesh, NONE, Note, NoteKind, Scalar, Statement,
+    label,
 };
 use crate::options::Limits;
 
@@ -165,7 +166,7 @@ fn extra_columns(values: Vec<f64>, ends: &[(u32, u32)], vertices: usize) -> Vec<
             let mut starts = vec![0; vertices + 1];
             ends.iter().for_each(|&(vertex, end)| starts[vertex as usize + 1] = end);
             (0..vertices).for_each(|vertex| starts[vertex + 1] = starts[vertex + 1].max(starts[vertex]));
-            return vec![Column { starts: Some(starts), ..Column::scalars(b"extra", Scalar::F64, values) }];
+            return vec![Column { starts: Some(starts), ..Column::scalars(EXTRA_NUMBERS, Scalar::F64, values) }];
         }
     };
     let column =

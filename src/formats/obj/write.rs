@@ -118,14 +118,11 @@ impl Printer<'_> {
 
     fn vertices(&mut self, rows: Range<usize>) -> Result<()> {
         let mesh = self.mesh;
-        let colours = (mesh.format != Format::Obj && !rows.is_empty()).then(|| mesh.colours()).flatten();
-        let extras = if mesh.format == Format::Obj { &mesh.vertex_columns[..] } else { &[] };
         write_rows(self.out, rows, |vertex, line| {
             line.push(b'v');
             push_numbers(line, &mesh.positions[VertexId::new(vertex)].0, digits(mesh, mesh.position_scalar));
-            extras.iter().for_each(|column| push_numbers(line, column.row(vertex), Scalar::F64));
-            if let Some((columns, full)) = colours {
-                push_numbers(line, &columns.map(|c| f64::from((c.values[vertex] / full) as f32)), Scalar::F32);
+            for column in &mesh.vertex_columns {
+                push_numbers(line, column.row(vertex), digits(mesh, column.scalar));
             }
             line.push(b'\n');
         })

@@ -3,6 +3,7 @@
 mod header;
 mod read;
 mod rows;
+mod terms;
 mod values;
 mod write;
 
@@ -17,7 +18,6 @@ const UV_NAMES: [[&[u8]; 2]; 4] =
     [[b"s", b"t"], [b"u", b"v"], [b"texture_u", b"texture_v"], [b"texture_s", b"texture_t"]];
 const INDEX_NAMES: [&[u8]; 2] = [b"vertex_indices", b"vertex_index"];
 const EDGE_NAMES: [&[u8]; 2] = [b"vertex1", b"vertex2"];
-const CORNER_UV_NAME: &[u8] = b"texcoord";
 
 /// Where the first single-number property of this name stands.
 fn find_scalar(properties: &[Property], name: &[u8]) -> Option<usize> {

@@ -3,15 +3,15 @@
 use super::header::Header;
 use super::rows::{Role, Rows, read_rows};
 use super::values::{Ascii, Binary, Values};
-use super::{CORNER_UV_NAME, EDGE_NAMES, NORMAL_NAMES, POSITION_NAMES};
+use super::{EDGE_NAMES, NORMAL_NAMES, POSITION_NAMES};
 use super::{find_indices, find_list, find_scalar, find_scalars, find_uvs};
 use crate::error::{Error, Result, quoted};
 use crate::formats::numbers::NumberReader;
 use crate::formats::text::{Lines, Words, without_padding};
 use crate::geometry::Vec3;
 use crate::mesh::{
-    self, Attribute, CellKind, Cells, Column, Declaration, Format, Lists, Mesh, NONE, Note, NoteKind, Scalar, Table,
-    VertexId,
+    self, Attribute, CORNER_UV_NAME, CellKind, Cells, Column, Declaration, Format, Lists, Mesh, Note, NoteKind, Scalar,
+    Table, VertexId,
 };
 use crate::options::Limits;
 
@@ -132,8 +132,7 @@ fn read_body<V: Values>(file: &[u8], header: Header, mut values: V, limits: &Lim
         mesh.cells.append(&Cells::of_lists(kind, lists), VertexId);
     }
     if let Some((uvs_at, indices_at, columns)) = faces {
-        let uvs =
-            uvs_at.filter(|_| mesh.uvs().is_none()).and_then(|at| Some((at, corner_uvs(&mesh.cells, &columns[at])?)));
+        let uvs = uvs_at.filter(|_| mesh.uvs().is_none()).and_then(|at| Some((at, mesh.uvs_from_lists(&columns[at])?)));
         mesh.cell_columns[0] = without(columns, &[indices_at, uvs.as_ref().map_or(indices_at, |(at, _)| *at)]);
         if let Some((_, uvs)) = uvs {
             mesh.attributes.set(mesh::Role::FIRST_UV, Some(uvs));
@@ -161,22 +160,6 @@ fn take_vertices(mesh: &mut Mesh, element: &Declaration, rows: Rows) {
     mesh.attributes.set(mesh::Role::FIRST_UV, find_uvs(properties).map(|places| attribute(&places)));
     mesh.vertex_columns = without(rows.columns, &taken);
     mesh.positions = rows.positions.into();
-}
-
-/// The `texcoord` lists as UVs, if each is empty or has a pair for every corner.
-fn corner_uvs(cells: &Cells<VertexId>, column: &Column) -> Option<Attribute> {
-    let (mut values, mut corners) = (Vec::new(), vec![NONE; cells.corner_count()]);
-    for face in cells.of_kind(CellKind::Face) {
-        let pairs = column.row(face.0 as usize);
-        if !pairs.is_empty() && pairs.len() != 2 * cells.corners(face).len() {
-            return None;
-        }
-        for (corner, pair) in cells.corners(face).zip(pairs.chunks(2)) {
-            corners[corner] = values.len() as u32;
-            values.push(Vec3([pair[0], pair[1], 0.0]));
-        }
-    }
-    Some(Attribute { values, width: 2, scalar: column.scalar, corners: Some(corners) })
 }
 
 /// Adds the triangles of strips, less those without area that only stitch strips together.

@@ -1,17 +1,18 @@
 //! Prints a mesh as PLY: under its own header if it came from one, otherwise under one made to fit.
 
-use std::borrow::Cow;
 use std::io::Write;
 
 use super::header::Header;
-use super::{CORNER_UV_NAME, EDGE_NAMES, INDEX_NAMES, NORMAL_NAMES, POSITION_NAMES, UV_NAMES};
+use super::terms::in_ply_terms;
+use super::{EDGE_NAMES, INDEX_NAMES, NORMAL_NAMES, POSITION_NAMES, UV_NAMES};
 use super::{find_indices, find_list, find_scalar, find_scalars, find_uvs};
 use crate::error::Result;
+use crate::formats::convert::needs_doubles;
 use crate::formats::numbers::push_number;
 use crate::formats::rows::{write_rows, write_runs};
 use crate::geometry::Vec3;
-use crate::mesh::{Attribute, CellKind, Column, Declaration, Format, Interner, Mesh, NoteKind, Property, Role, Scalar};
-use crate::mesh::{CellId, CornerId, Id, Span, VertexId, gather, narrow};
+use crate::mesh::{Attribute, CellKind, Column, Declaration, Format, Mesh, NoteKind, Property, Scalar};
+use crate::mesh::{CORNER_UV_NAME, CellId, Id, VertexId, narrow};
 
 /// Where the values of a property come from.
 #[derive(Clone, Copy)]
@@ -140,67 +141,6 @@ fn push_row(mesh: &Mesh, element: &Element, row: usize, mut push: impl FnMut(f64
     }
 }
 
-/// PLY has normals only on vertices, and edges instead of polylines.
-fn in_ply_terms(mesh: &Mesh) -> Cow<'_, Mesh> {
-    let mut mesh = Cow::Borrowed(mesh);
-    if mesh.format.extension() == "stl" {
-        // Facet normals would split every vertex, to say what the winding says.
-        mesh.to_mut().attributes.set(Role::Normal, None);
-    }
-    if let Some(Attribute { values, corners: Some(corners), .. }) = mesh.normals() {
-        // A vertex keeps its number for its first normal, and is repeated for the others.
-        let (mut origins, mut normal_of): (Vec<u32>, Vec<_>) =
-            (0..mesh.positions.len() as u32).map(|v| (v, None)).unzip();
-        let (mut repeats, count) = (Interner::default(), origins.len() as u32);
-        let split = |(&vertex, &index): (&VertexId, &u32)| {
-            let Some(&normal) = values.get(index as usize) else { return vertex };
-            if normal_of[vertex].get_or_insert(normal).key() == normal.key() {
-                return vertex;
-            }
-            let repeat = count + repeats.number(&(vertex, normal.key()));
-            if repeat as usize == origins.len() {
-                origins.push(vertex.0);
-                normal_of.push(Some(normal));
-            }
-            VertexId(repeat)
-        };
-        let items = mesh.cells.items().iter().zip(corners).map(split).collect();
-        let mesh = mesh.to_mut();
-        mesh.cells.lists.items = items;
-        mesh.positions = gather(&mesh.positions, &origins).into();
-        mesh.vertex_columns = mesh.vertex_columns.iter().map(|column| column.select(&origins)).collect();
-        mesh.attributes
-            .get_mut(Role::FIRST_UV)
-            .into_iter()
-            .filter(|uvs| uvs.corners.is_none())
-            .for_each(|uvs| uvs.values = gather(&uvs.values, &origins));
-        if let Some(normals) = mesh.attributes.get_mut(Role::Normal) {
-            (normals.values, normals.corners) =
-                (normal_of.iter().map(|normal| normal.unwrap_or_default()).collect(), None);
-        }
-    }
-    if mesh.cells.of_kind(CellKind::Line).any(|line| mesh.cells.get(line).len() != 2) {
-        let mesh = mesh.to_mut();
-        let (old, mut origins, mut rows) = (std::mem::take(&mut mesh.cells), Vec::new(), Vec::new());
-        let mut push = |kind, corners: Span<CornerId>| {
-            mesh.cells.push(kind, corners.map(|corner| old.at(corner)));
-            origins.extend(corners);
-        };
-        old.of_kind(CellKind::Face).for_each(|face| push(CellKind::Face, old.corners(face)));
-        for (row, line) in (0u32..).zip(old.of_kind(CellKind::Line)) {
-            old.edges(line).for_each(|(from, to)| push(CellKind::Line, Span { start: from, end: to.plus(1) }));
-            rows.extend(old.edges(line).map(|_| row));
-        }
-        mesh.cell_columns[1] = mesh.cell_columns[1].iter().map(|column| column.select(&rows)).collect();
-        mesh.attributes
-            .get_mut(Role::FIRST_UV)
-            .into_iter()
-            .flat_map(|uvs| &mut uvs.corners)
-            .for_each(|corners| *corners = gather(corners, &origins));
-    }
-    mesh
-}
-
 /// A property that the mesh needs, and where the header that it came with has it.
 struct Need<'a> {
     name: &'a [u8],
@@ -220,7 +160,6 @@ fn components<'a>(
     scalar: Scalar,
     place: impl Fn(usize) -> Option<usize>,
 ) -> Vec<Need<'a>> {
-    let scalar = float_type(scalar, values.iter().flat_map(|vector| vector.0));
     (0..names.len())
         .map(|k| Need { name: names[k], source: Source::Component(values, k), scalar, declared_at: place(k) })
         .collect()
@@ -231,8 +170,15 @@ fn elements(mesh: &Mesh) -> Vec<Element<'_>> {
     let declared = |name: &[u8]| modelled(name).map_or(&[][..], |at| &mesh.declarations[at].properties);
     let (vertex, face, edge) = (declared(b"vertex"), declared(b"face"), declared(b"edge"));
 
+    // Draco reads no doubles, and MeshLab none for UVs.
+    let foreign = mesh.format.extension() != "ply";
+    let type_for = |scalar: Scalar, values: &[Vec3]| {
+        if foreign { Scalar::F32 } else { float_type(scalar, values.iter().flat_map(|vector| vector.0)) }
+    };
+    let position_scalar =
+        if foreign && needs_doubles(mesh) { Scalar::F64 } else { type_for(mesh.position_scalar, &mesh.positions) };
     let mut for_vertices =
-        components(&POSITION_NAMES, &mesh.positions, mesh.position_scalar, |k| find_scalar(vertex, POSITION_NAMES[k]));
+        components(&POSITION_NAMES, &mesh.positions, position_scalar, |k| find_scalar(vertex, POSITION_NAMES[k]));
     // A flat PLY may declare no z.
     for_vertices.retain(|need| match need.source {
         Source::Component(values, axis) if !vertex.is_empty() && need.declared_at.is_none() => {
@@ -242,17 +188,24 @@ fn elements(mesh: &Mesh) -> Vec<Element<'_>> {
     });
     if let Some(normals) = mesh.normals() {
         let places = find_scalars(vertex, NORMAL_NAMES);
-        for_vertices.extend(components(&NORMAL_NAMES, &normals.values, normals.scalar, |k| Some(places?[k])));
+        for_vertices.extend(components(
+            &NORMAL_NAMES,
+            &normals.values,
+            type_for(normals.scalar, &normals.values),
+            |k| Some(places?[k]),
+        ));
     }
     let indices = find_indices(face);
     let mut for_faces =
         vec![Need { name: INDEX_NAMES[0], source: Source::Indices, scalar: Scalar::I32, declared_at: indices }];
     match mesh.uvs() {
         Some(uvs) if uvs.corners.is_none() => {
-            for_vertices.extend(components(&UV_NAMES[0], &uvs.values, uvs.scalar, |k| Some(find_uvs(vertex)?[k])));
+            for_vertices.extend(components(&UV_NAMES[0], &uvs.values, type_for(uvs.scalar, &uvs.values), |k| {
+                Some(find_uvs(vertex)?[k])
+            }));
         }
         Some(uvs) => {
-            let scalar = float_type(uvs.scalar, uvs.values.iter().flat_map(|uv| uv.0));
+            let scalar = type_for(uvs.scalar, &uvs.values);
             let declared_at = find_list(face, CORNER_UV_NAME);
             for_faces.push(Need { name: CORNER_UV_NAME, source: Source::CornerUvs(uvs), scalar, declared_at });
         }
@@ -274,7 +227,6 @@ fn elements(mesh: &Mesh) -> Vec<Element<'_>> {
     for (name, kind, needs, columns) in kinds {
         let rows = kind.map_or(mesh.positions.len(), |kind| mesh.cells.count(kind));
         let cells = kind.filter(|_| rows < mesh.cells.len()).map(|kind| mesh.cells.of_kind(kind).collect());
-        let foreign = mesh.format.extension() != "ply";
         if rows > 0 || modelled(name).is_some() || kind.is_none() && foreign {
             let place = modelled(name).map_or(if kind.is_none() { 0 } else { usize::MAX }, |at| at + 1);
             placed.push((

@@ -1,6 +1,7 @@
 //! Meshes to test with, and checks that share no code with the library's own.
 
 pub mod digests;
+pub mod glb;
 #[cfg(feature = "cli")]
 pub mod process;
 
