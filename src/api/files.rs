@@ -98,12 +98,17 @@ pub fn write(mesh: &Mesh, path: impl AsRef<Path>, options: &Options) -> Result<V
     let named = named_format(path)
         .ok_or_else(|| Error::invalid("the extension must be .obj, .ply, .stl, .glb or .gltf").in_file(path))?;
     let format = if named.extension() == mesh.format.extension() { mesh.format } else { named };
+    let folder = mesh.folder.under(options);
+    let mut companions = Companions::beside(path, options.overwrite);
     if format == Format::Gltf || format == Format::Glb && mesh.scene.is_some() {
-        return scene_files::write(mesh, format, path, options);
+        let mut warnings = scene_files::write(mesh, format, path, options)?;
+        if mesh.scene.is_some() {
+            warnings.extend(companions.add_copies(mesh, &folder));
+        }
+        return write_companions(&companions, options).map(|()| warnings);
     }
     write_atomically(path, options, |out| {
-        let mut companions = Companions::beside(path, options.overwrite);
-        let warnings = formats::print(mesh, format, &mesh.folder.under(options), Some(&mut companions), out)?;
+        let warnings = formats::print(mesh, format, &folder, Some(&mut companions), out)?;
         // They come first, so that the mesh never names a file that is not there.
         write_companions(&companions, options).map(|()| warnings)
     })

@@ -5,10 +5,11 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::Warnings;
 use super::material::{Image, has_image_extension};
+use super::{Warning, Warnings, material_files};
 use crate::error::{quoted, unicode};
 use crate::folder::{Folder, Found};
+use crate::mesh::Mesh;
 
 /// So many bytes of a name are kept. File systems allow 255, and a number and an extension may follow.
 const LONGEST_STEM: usize = 150;
@@ -104,18 +105,20 @@ impl<'a> Companions<'a> {
         }
     }
 
-    /// Adds files from a mesh's folder under the paths that they have there, since the mesh goes on using those.
-    pub fn add_copies(&mut self, source: &Folder, files: &[Found], warnings: &mut Warnings) {
-        let Some(source) = source.path().and_then(|path| fs::canonicalize(path).ok()) else { return };
-        if fs::canonicalize(self.folder()).is_ok_and(|folder| folder == source) {
-            return;
-        }
-        for file in files {
+    /// Adds the files that a mesh names under the paths that they have in its folder, since it goes on using those.
+    pub fn add_copies(&mut self, mesh: &Mesh, folder: &Folder) -> Vec<Warning> {
+        // Unpacking gives back only what was packed.
+        let source = folder.mesh_file().and(folder.path()).and_then(|path| fs::canonicalize(path).ok());
+        let is_elsewhere = |source: &PathBuf| fs::canonicalize(self.folder()).ok().as_ref() != Some(source);
+        let Some(source) = source.filter(is_elsewhere) else { return Vec::new() };
+        let mut warnings = Vec::new();
+        for file in material_files(mesh, folder) {
             let shown = quoted(file.path.file_name().unwrap_or_default().as_encoded_bytes());
-            if let Err(why) = self.add_copy(&source, file) {
-                warnings.add(format!("{shown} is not copied beside the mesh: {why}"));
+            if let Err(why) = self.add_copy(&source, &file) {
+                warnings.push(Warning(format!("{shown} is not copied beside the mesh: {why}")));
             }
         }
+        warnings
     }
 
     fn add_copy(&mut self, source: &Path, file: &Found) -> Result<(), &'static str> {

@@ -2,7 +2,8 @@
 
 use std::io::Write;
 
-use super::convert::{Model, material_files, to_obj, to_ply};
+use super::convert::{Model, to_obj, to_ply};
+use super::gltf::Draft;
 use super::{Companions, Warning, Warnings, glb, gltf, losses, obj, ply, stl};
 use crate::error::Result;
 use crate::folder::Folder;
@@ -17,31 +18,45 @@ pub fn print(
     companions: Option<&mut Companions>,
     out: &mut dyn Write,
 ) -> Result<Vec<Warning>> {
-    if let Some(scene) = &mesh.scene {
-        return Ok([gltf::outside_files(scene), gltf::print(scene, format, folder, out)?].concat());
-    }
-    if format == Format::Gltf {
-        let (scene, warnings) = gltf::from_mesh(mesh, folder)?;
-        return Ok([warnings, gltf::print(&scene, format, folder, out)?].concat());
-    }
     let mut warnings = Warnings::default();
-    if format.extension() == mesh.format.extension() {
-        losses::name_losses(&Model::unchanged(mesh), format, &mut warnings);
-        // Unpacking gives back the one file that was packed.
-        if let Some(companions) = companions.filter(|_| folder.mesh_file().is_some()) {
-            companions.add_copies(folder, &material_files(mesh, folder), &mut warnings);
+    let has_materials = format.extension() != "stl";
+    match &mesh.scene {
+        Some(scene) if matches!(format, Format::Gltf | Format::Glb) => {
+            warnings.extend(gltf::outside_files(scene));
+            warnings.extend(Draft::self_contained(scene, format).write(out)?);
         }
-        match format {
-            Format::Obj => obj::write(mesh, out)?,
-            Format::Stl | Format::StlAscii => stl::write(mesh, format, out)?,
-            _ => ply::write(mesh, format, out)?,
+        Some(scene) => {
+            warnings.extend(gltf::outside_files(scene));
+            gltf::name_losses(scene, format, &mut warnings)?;
+            let mut model = Model::of(scene.placed(), &mut warnings);
+            if has_materials {
+                model.materials = gltf::materials(scene, folder, &mut warnings);
+            }
+            convert(model, format, companions, out, &mut warnings)?;
         }
-    } else {
-        let mut model = Model::of(mesh, &mut warnings);
-        if format.extension() != "stl" {
-            model.load_materials(folder, &mut warnings);
+        None if format == Format::Gltf => {
+            let (scene, lost) = gltf::from_mesh(mesh, folder)?;
+            warnings.extend(lost);
+            warnings.extend(Draft::self_contained(&scene, format).write(out)?);
         }
-        convert(model, format, companions, out, &mut warnings)?;
+        None if format.extension() == mesh.format.extension() => {
+            losses::name_losses(&Model::unchanged(mesh), format, &mut warnings);
+            if let Some(companions) = companions {
+                warnings.extend(companions.add_copies(mesh, folder));
+            }
+            match format {
+                Format::Obj => obj::write(mesh, out)?,
+                Format::Stl | Format::StlAscii => stl::write(mesh, format, out)?,
+                _ => ply::write(mesh, format, out)?,
+            }
+        }
+        None => {
+            let mut model = Model::of(mesh, &mut warnings);
+            if has_materials {
+                model.load_materials(folder, &mut warnings);
+            }
+            convert(model, format, companions, out, &mut warnings)?;
+        }
     }
     Ok(warnings.into_list())
 }

@@ -29,6 +29,10 @@ impl Warnings {
         self.0.number(&text.into());
     }
 
+    pub fn extend(&mut self, warnings: Vec<Warning>) {
+        warnings.into_iter().for_each(|warning| self.add(warning.0));
+    }
+
     pub fn into_list(self) -> Vec<Warning> {
         self.0.keys.into_iter().map(Warning).collect()
     }

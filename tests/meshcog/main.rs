@@ -20,6 +20,8 @@ mod properties;
 mod round_trip;
 #[cfg(feature = "cli")]
 mod safe_output;
+#[cfg(feature = "textures")]
+mod scene_conversion;
 mod stl;
 mod stored_cases;
 mod support;

@@ -6,6 +6,7 @@ use meshcog::{Format, Mesh, Options};
 use serde_json::{Value, json};
 
 use crate::support::glb::{Glb, PIXEL, glb, warnings};
+use crate::support::images::{png, samples};
 use crate::support::*;
 
 const TRIANGLE: &str = "v 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\nvt 1 0\nvt 0 1\nusemtl paint\nf 1/1 2/2 3/3\n";
@@ -48,22 +49,6 @@ impl Asset {
 
 fn surface(file: &Glb) -> &Value {
     &file["materials"][0]["pbrMetallicRoughness"]
-}
-
-/// A PNG of one row.
-fn png(pixels: &[[u8; 4]]) -> Vec<u8> {
-    let mut file = Vec::new();
-    let mut encoder = png::Encoder::new(&mut file, pixels.len() as u32, 1);
-    encoder.set_color(png::ColorType::Rgba);
-    encoder.write_header().unwrap().write_image_data(pixels.as_flattened()).unwrap();
-    file
-}
-
-fn samples(png: &[u8]) -> Vec<u8> {
-    let mut reader = png::Decoder::new(std::io::Cursor::new(png)).read_info().unwrap();
-    let mut samples = vec![0; reader.output_buffer_size().unwrap()];
-    reader.next_frame(&mut samples).unwrap();
-    samples
 }
 
 #[test]

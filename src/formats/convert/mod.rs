@@ -14,7 +14,7 @@ pub use to_ply::{needs_doubles, to_ply};
 
 use super::material::{Images, Material, Materials, Slot, Texture, locate};
 use super::text::Words;
-use super::{Warnings, mtl};
+use super::{Warnings, gltf, mtl};
 use crate::error::unicode;
 use crate::folder::{Folder, Found};
 use crate::mesh::{CORNER_UV_NAME, CellId, CellKind, Colours, Column, Interner, Label, Mesh, Note, Rgba, Role, label};
@@ -133,8 +133,10 @@ pub fn texture_file(note: &Note) -> Option<&[u8]> {
 /// The material files and textures that a mesh names, as far as they exist, each once.
 pub fn material_files(mesh: &Mesh, folder: &Folder) -> Vec<Found> {
     let mut files = mtl::named_files(mesh, folder);
-    let textures = mesh.notes.iter().filter_map(texture_file);
-    files.extend(textures.filter_map(|name| locate(folder, Path::new(""), name).ok()));
+    let find = |name: &[u8]| locate(folder, Path::new(""), name).ok();
+    files.extend(mesh.notes.iter().filter_map(texture_file).filter_map(find));
+    let of_scene = mesh.scene.iter().flat_map(|scene| gltf::image_paths(scene));
+    files.extend(of_scene.filter_map(|path| find(path.as_bytes())));
     let mut seen = rustc_hash::FxHashSet::default();
     files.retain(|file| seen.insert(file.path.clone()));
     files

@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 use super::Document;
 use super::textures::{Packing, TextureWriter};
 use crate::formats::Warnings;
+use crate::formats::gltf::{EMISSIVE_STRENGTH, IOR, SPECULAR};
 use crate::formats::material::{Material, Materials, Slot};
 
 pub struct MaterialWriter<'a> {
@@ -95,7 +96,7 @@ impl<'a> MaterialWriter<'a> {
             entry["emissiveFactor"] = json!(material.emission.map(|value| value / strength));
         }
         if strength > 1.0 {
-            document.extend(entry, "KHR_materials_emissive_strength", json!({"emissiveStrength": strength}));
+            document.extend(entry, EMISSIVE_STRENGTH, json!({"emissiveStrength": strength}));
         }
     }
 
@@ -107,10 +108,10 @@ impl<'a> MaterialWriter<'a> {
             if let Some(texture) = texture {
                 specular["specularColorTexture"] = texture;
             }
-            document.extend(entry, "KHR_materials_specular", specular);
+            document.extend(entry, SPECULAR, specular);
         }
         if material.refractive_index != usual.refractive_index {
-            document.extend(entry, "KHR_materials_ior", json!({"ior": material.refractive_index}));
+            document.extend(entry, IOR, json!({"ior": material.refractive_index}));
         }
     }
 }

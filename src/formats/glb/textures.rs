@@ -7,9 +7,8 @@ use serde_json::{Value, json};
 
 use super::Document;
 use crate::formats::Warnings;
+use crate::formats::gltf::{CLAMP_TO_EDGE, TRANSFORM};
 use crate::formats::material::{Channel, Image, Material, Pixels, Placement, Slot, Texture};
-
-const CLAMP_TO_EDGE: u32 = 33071;
 
 /// Two slots that share an image.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -136,7 +135,7 @@ impl<'a> TextureWriter<'a> {
             // glTF scales about the top left corner, and its v axis points down.
             let Placement { scale, offset, .. } = placement;
             let transform = json!({"scale": scale, "offset": [offset[0], 1.0 - scale[1] - offset[1]]});
-            document.extend(&mut reference, "KHR_texture_transform", transform);
+            document.extend(&mut reference, TRANSFORM, transform);
         }
         reference
     }

@@ -2,16 +2,19 @@
 
 mod chunks;
 mod losses;
+mod materials;
 mod read;
+mod textures;
 mod uri;
 mod write;
 
 pub use chunks::Chunks;
+pub use losses::name_losses;
+pub use materials::{EMISSIVE_STRENGTH, IOR, SPECULAR, materials};
 pub use read::{buffer_paths, is_gltf, read};
+pub use textures::{CLAMP_TO_EDGE, TRANSFORM, image_paths};
 pub use uri::escaped;
 pub use write::{BufferFile, Draft};
-
-use std::io::Write;
 
 use super::Warning;
 use crate::error::{Error, Result, quoted};
@@ -43,14 +46,4 @@ pub fn from_mesh(mesh: &Mesh, folder: &Folder) -> Result<(Scene, Vec<Warning>)> 
     let mut glb = Vec::new();
     let warnings = super::print(mesh, Format::Glb, folder, None, &mut glb)?;
     Ok((read_alone(&glb, &Options::default().limits(Limits::NONE))?, warnings))
-}
-
-/// Writes a scene as one file of any format.
-pub fn print(scene: &Scene, format: Format, folder: &Folder, out: &mut dyn Write) -> Result<Vec<Warning>> {
-    if matches!(format, Format::Gltf | Format::Glb) {
-        return Draft::self_contained(scene, format).write(out);
-    }
-    let mut warnings = losses::when_placed(scene, format)?;
-    warnings.extend(super::print(scene.placed(), format, folder, None, out)?);
-    Ok(warnings)
 }

@@ -2,6 +2,8 @@
 
 pub mod digests;
 pub mod glb;
+#[cfg(feature = "textures")]
+pub mod images;
 #[cfg(feature = "cli")]
 pub mod process;
 
