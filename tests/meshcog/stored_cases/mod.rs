@@ -1,9 +1,16 @@
 //! What `tests/stored` covers. To add a file, extend `cases` and run `cargo test add_missing_files -- --ignored`.
+//! `.ci/coverage.py` lists the branches that no file takes.
+
+mod mixed;
+mod rare;
 
 use meshcog::{Format, Mesh, Options};
 
 use crate::support::digests::{digest, path};
 use crate::support::*;
+
+/// Small scenes that together take every branch that the first 520 seeds do.
+const MIXED_SEEDS: [u64; 10] = [21, 22, 25, 52, 79, 89, 98, 114, 129, 138];
 
 #[test]
 fn the_stored_files_cover_every_stream_method_and_family() {
@@ -97,7 +104,12 @@ fn cases() -> Vec<(String, Mesh, Options)> {
         ("extreme_normals", read(extreme_normals), exact.clone()),
         ("empty", read(""), exact),
     ];
-    cases.extend(others.map(|(name, mesh, options)| (name.to_owned(), mesh, options)));
+    let named = others.into_iter().chain(rare::cases());
+    cases.extend(named.map(|(name, mesh, options)| (name.to_owned(), mesh, options)));
+    for seed in MIXED_SEEDS {
+        let (mesh, options) = mixed::mixed(seed);
+        cases.push((format!("mixed_{seed:03}"), mesh, options));
+    }
     cases
 }
 
