@@ -131,6 +131,20 @@ impl Options {
         }
     }
 
+    /// Reports that a long work has come this far, and gives the options for its next part, under which every report
+    /// says the same.
+    pub(crate) fn reporting(&self, stage: Stage, fraction: f64) -> Result<Self> {
+        self.report(stage, fraction)?;
+        let Some(callback) = self.progress.clone() else { return Ok(self.clone()) };
+        Ok(self.clone().progress(move |_| callback(Progress { stage, fraction })))
+    }
+
+    /// These options, less those that cannot change the bytes of a `.cog`.
+    pub(crate) fn for_bytes(&self) -> Self {
+        let limits = Limits { group_order: self.limits.group_order, ..Limits::default() };
+        Self { overwrite: false, permissions_of: None, limits, ..self.clone() }
+    }
+
     /// The position bound in model units, if one was set.
     pub(crate) fn distance_for(&self, diagonal: f64) -> Option<f64> {
         self.distance.map(|distance| match distance {
@@ -155,6 +169,7 @@ impl Options {
     }
 }
 
+/// An [`UpdateLog`](crate::UpdateLog) tells options apart by this text, so it must show each one.
 impl fmt::Debug for Options {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Options")
@@ -190,13 +205,16 @@ pub struct Limits {
     pub cells: u64,
     /// The highest order of a group. The default, 65,536, is also the most that a `.cog` can hold.
     pub group_order: u64,
-    /// The most bytes that a mesh may take, as an input file or in memory. The default is 8 GiB.
+    /// The most bytes that a mesh may take, as an input file or in memory, and that the files of an archive may take
+    /// together. The default is 8 GiB.
     pub bytes: u64,
+    /// The most files, folders and links in an archive. The default is a million.
+    pub files: u64,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { vertices: 100_000_000, cells: 200_000_000, group_order: 1 << 16, bytes: 8 << 30 }
+        Self { vertices: 100_000_000, cells: 200_000_000, group_order: 1 << 16, bytes: 8 << 30, files: 1_000_000 }
     }
 }
 
@@ -205,7 +223,8 @@ impl Limits {
     const MOST_INDICES: u64 = i32::MAX as u64;
 
     /// For data that is the library's own.
-    pub(crate) const NONE: Self = Self { vertices: u64::MAX, cells: u64::MAX, group_order: u64::MAX, bytes: u64::MAX };
+    pub(crate) const NONE: Self =
+        Self { vertices: u64::MAX, cells: u64::MAX, group_order: u64::MAX, bytes: u64::MAX, files: u64::MAX };
 
     fn check(count: u64, limit: u64, what: &str) -> Result<()> {
         if count > limit {
@@ -223,6 +242,10 @@ impl Limits {
 
     pub(crate) fn check_group(&self, order: u64) -> Result<()> {
         Self::check(order, self.group_order, "group elements")
+    }
+
+    pub(crate) fn check_files(&self, count: u64) -> Result<()> {
+        Self::check(count, self.files, "files and folders")
     }
 
     /// Text decodes far more slowly than geometry, so it gets a 64th of the bytes.

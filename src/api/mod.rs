@@ -1,5 +1,7 @@
 //! The library's verbs. Each joins the layers below it, and holds no algorithm of its own.
 
+pub mod archive;
+pub mod comparison;
 pub mod detect;
 pub mod files;
 mod output;
@@ -10,4 +12,6 @@ pub mod picture;
 pub mod quotient;
 mod scene_files;
 pub mod unpack;
+pub mod update;
+pub mod verify_folder;
 mod write_back;

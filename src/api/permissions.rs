@@ -4,7 +4,7 @@ use std::fs::{File, Metadata};
 use std::io;
 use std::path::Path;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 #[cfg_attr(not(unix), allow(dead_code))]
 pub struct Permissions {
     /// Read, write and run, for the owner, the group and others.
@@ -20,6 +20,12 @@ impl Permissions {
         let Some(input) = input else { return old };
         let allowed = if input.group == old.group { input.mode } else { for_another_group(input.mode) };
         Self { mode: old.mode & allowed, ..old }
+    }
+
+    /// For a file of an archive that takes the place of `old`. Whoever could read that may run this, if its mode says so.
+    pub fn restoring(old: &Metadata, mode: u32) -> Self {
+        let old = Self::of(old);
+        Self { mode: mode & (old.mode | (old.mode & 0o444) >> 2), ..old }
     }
 
     #[cfg(unix)]
@@ -50,6 +56,24 @@ impl Permissions {
     pub fn create(self, path: &Path) -> io::Result<File> {
         File::create_new(path)
     }
+}
+
+/// Creates a file with those of these permissions that the user's umask allows.
+#[cfg_attr(not(unix), allow(unused_variables))]
+pub fn create_file(path: &Path, mode: u32) -> io::Result<File> {
+    let mut options = File::options();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, mode);
+    options.write(true).create_new(true).open(path)
+}
+
+/// Likewise a folder, which its owner can always fill.
+#[cfg_attr(not(unix), allow(unused_variables, unused_mut))]
+pub fn create_folder(path: &Path, mode: u32) -> io::Result<()> {
+    let mut builder = std::fs::DirBuilder::new();
+    #[cfg(unix)]
+    std::os::unix::fs::DirBuilderExt::mode(&mut builder, mode | 0o700);
+    builder.create(path)
 }
 
 /// Anyone may be in or out of another group, so both it and others get only what both had.

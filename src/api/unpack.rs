@@ -127,14 +127,16 @@ pub struct Verified {
 pub fn verify(original: &Mesh, cog: &[u8], options: &Options) -> Result<Verified> {
     let contents = split(cog)?;
     let decoded = decode(&contents.streams, options)?;
-    if original.scene.is_some() || decoded.mesh.scene.is_some() {
-        let scenes = original.scene.as_ref().zip(decoded.mesh.scene.as_ref());
-        let (original, copy) = scenes.ok_or_else(|| Error::mismatch("they are of different formats"))?;
-        let largest_error = verify_scene(original, copy, &decoded.bounds, &options.limits)?;
-        return Ok(Verified { info: Info::new(&decoded, contents.version, cog.len()), largest_error });
-    }
     let original = &*subdivided(original, decoded.subdivisions, &options.limits)?;
-    let map = pair_up(original, &decoded.mesh, &decoded.bounds)?;
-    let largest_error = compare(original, &decoded.mesh, &map, &decoded.bounds, true)?;
+    let largest_error = compare_unaided(original, &decoded.mesh, &decoded.bounds, options)?;
     Ok(Verified { info: Info::new(&decoded, contents.version, cog.len()), largest_error })
+}
+
+/// Pairs two meshes' vertices and cells with no help from the encoder, and gives the largest distance.
+pub(super) fn compare_unaided(original: &Mesh, copy: &Mesh, bounds: &Bounds, options: &Options) -> Result<f64> {
+    match (&original.scene, &copy.scene) {
+        (None, None) => compare(original, copy, &pair_up(original, copy, bounds)?, bounds, true),
+        (Some(original), Some(copy)) => verify_scene(original, copy, bounds, &options.limits),
+        _ => Err(Error::mismatch("they are of different formats")),
+    }
 }

@@ -1,5 +1,6 @@
 //! The bytes of a `.cog`: a signature, a version, the streams and a checksum.
 
+use super::archive::is_archive;
 use super::methods::Method;
 use crate::error::{Error, ErrorKind, Location, Result};
 
@@ -7,12 +8,12 @@ pub const SIGNATURE: [u8; 3] = [0xC0, b'o', b'g'];
 const FIRST_VERSION: u8 = 1;
 const NEWEST_VERSION: u8 = 2;
 /// The signature and the version.
-const HEADER_BYTES: usize = SIGNATURE.len() + 1;
-const CHECKSUM_BYTES: usize = 4;
+pub const HEADER_BYTES: usize = SIGNATURE.len() + 1;
+pub const CHECKSUM_BYTES: usize = 4;
 
-/// Lengths are LEB128: seven bits to a byte, the lowest first, with this bit set in all bytes but the last.
+/// Lengths and other numbers are LEB128: seven bits to a byte, the lowest first, with this bit set in all bytes but the last.
 const MORE_DIGITS: u8 = 0x80;
-const MOST_LENGTH_BYTES: usize = 8;
+pub const MOST_NUMBER_BYTES: usize = 8;
 
 /// Coded bytes, and the method that can decode them.
 #[derive(Clone)]
@@ -42,12 +43,7 @@ pub fn borrowed(streams: &[Stream<Vec<u8>>]) -> Vec<Stream<&[u8]>> {
 pub fn write_streams(streams: &[Stream<Vec<u8>>], out: &mut Vec<u8>) {
     for Stream { method, bytes } in streams {
         out.push(method.tag());
-        let mut length = bytes.len();
-        while length >= usize::from(MORE_DIGITS) {
-            out.push(length as u8 | MORE_DIGITS);
-            length >>= 7;
-        }
-        out.push(length as u8);
+        push_number(out, bytes.len() as u64);
         out.extend(bytes);
     }
 }
@@ -78,9 +74,21 @@ pub fn split(file: &[u8]) -> Result<Contents<'_>> {
     let Some((body, checksum)) = parts else {
         return Err(Error::damaged("the file is cut").at(Location::Byte(file.len() as u64)));
     };
-    // Every version ends in this checksum, so that damage is never mistaken for a newer version.
     let version = body[SIGNATURE.len()];
-    if crc32fast::hash(body).to_le_bytes() != *checksum {
+    check_version(version, crc32fast::hash(body).to_le_bytes() == *checksum)?;
+    let streams = read_streams(&body[HEADER_BYTES..], HEADER_BYTES)?;
+    if version_for(&streams) > version {
+        return Err(Error::damaged(&format!("a stream is not of format version {version}")));
+    }
+    if is_archive(file) {
+        return Err(Error::invalid("this .cog is an archive of many files, and no single mesh"));
+    }
+    Ok(Contents { version, streams })
+}
+
+/// Every version ends in the same checksum, so that damage is never mistaken for a newer version.
+pub fn check_version(version: u8, has_sound_checksum: bool) -> Result<()> {
+    if !has_sound_checksum {
         let doubt = if version > NEWEST_VERSION { ", unless it needs a newer meshcog" } else { "" };
         return Err(Error::damaged(&format!("the checksum is wrong, so the file is cut or corrupted{doubt}")));
     }
@@ -90,14 +98,10 @@ pub fn split(file: &[u8]) -> Result<Contents<'_>> {
     if version > NEWEST_VERSION {
         return Err(needs_newer(&format!("format version {version}")));
     }
-    let streams = read_streams(&body[HEADER_BYTES..], HEADER_BYTES)?;
-    if version_for(&streams) > version {
-        return Err(Error::damaged(&format!("a stream is not of format version {version}")));
-    }
-    Ok(Contents { version, streams })
+    Ok(())
 }
 
-fn check_signature(file: &[u8]) -> Result<()> {
+pub fn check_signature(file: &[u8]) -> Result<()> {
     if SIGNATURE.starts_with(&file[..file.len().min(SIGNATURE.len())]) {
         return Ok(());
     }
@@ -127,10 +131,23 @@ pub fn read_streams(bytes: &[u8], offset: usize) -> Result<Vec<Stream<&[u8]>>> {
 
 /// Reads a length, and returns that many bytes and what follows them.
 fn take_counted(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
-    let last = bytes.iter().take(MOST_LENGTH_BYTES).position(|&byte| byte < MORE_DIGITS)?;
-    let (digits, rest) = bytes.split_at(last + 1);
-    let length = digits.iter().rev().fold(0, |length, &byte| length << 7 | u64::from(byte & !MORE_DIGITS));
+    let (length, rest) = take_number(bytes)?;
     rest.split_at_checked(length.try_into().ok()?)
+}
+
+pub fn push_number(out: &mut Vec<u8>, mut number: u64) {
+    while number >= u64::from(MORE_DIGITS) {
+        out.push(number as u8 | MORE_DIGITS);
+        number >>= 7;
+    }
+    out.push(number as u8);
+}
+
+/// Reads a number, and returns it and what follows it.
+pub fn take_number(bytes: &[u8]) -> Option<(u64, &[u8])> {
+    let last = bytes.iter().take(MOST_NUMBER_BYTES).position(|&byte| byte < MORE_DIGITS)?;
+    let (digits, rest) = bytes.split_at(last + 1);
+    Some((digits.iter().rev().fold(0, |number, &byte| number << 7 | u64::from(byte & !MORE_DIGITS)), rest))
 }
 
 #[cfg(test)]

@@ -3,6 +3,7 @@
 //! Each kind of stream has an interface here. A new method implements it in files of its own, and gets one
 //! row in [`METHODS`]. The meaning of a released row never changes.
 
+use super::archive::{self, Group, JoinedMeshes, PlainBytes, SharedScenes};
 use super::container::needs_newer;
 use super::scene::{ONLY_METHOD, REST, SceneStream, VERBATIM};
 use super::statements::Differences;
@@ -14,7 +15,7 @@ use super::v1::surface::{BlockPlan, Budget, Setting, Source, Surface};
 use super::v1::{QUICK, THOROUGH};
 use crate::error::{Error, Result};
 use crate::mesh::{Attribute, Heading, Mesh, Role};
-use crate::options::Limits;
+use crate::options::{Limits, Options};
 
 /// Every method, by kind and number, with the format version that brought it.
 static METHODS: &[Method] = &[
@@ -40,6 +41,10 @@ static METHODS: &[Method] = &[
     Method::new(Kind::Accessors, QUICK, 2, Coder::Scene(SceneStream::Curves(Effort::Quick))),
     Method::new(Kind::Accessors, REST, 2, Coder::Scene(SceneStream::Rest)),
     Method::new(Kind::Accessors, VERBATIM, 2, Coder::Scene(SceneStream::Verbatim)),
+    Method::new(Kind::Files, archive::PLAIN_BYTES, 2, Coder::Files(&PlainBytes)),
+    Method::new(Kind::Files, archive::JOINED_MESHES, 2, Coder::Files(&JoinedMeshes)),
+    Method::new(Kind::Files, archive::SHARED_SCENES, 2, Coder::Files(&SharedScenes)),
+    Method::new(Kind::Index, archive::ONLY_INDEX, 2, Coder::Index),
 ];
 
 /// What a stream holds. The numbers are the format's, and streams come in their order.
@@ -56,6 +61,8 @@ pub enum Kind {
     Mesh = 10,
     Document = 11,
     Accessors = 12,
+    Files = 14,
+    Index = 15,
 }
 
 impl Kind {
@@ -73,11 +80,13 @@ impl Kind {
             Self::Mesh => "mesh",
             Self::Document => "document",
             Self::Accessors => "accessors",
+            Self::Files => "files",
+            Self::Index => "index",
         }
     }
 
     fn may_repeat(self) -> bool {
-        matches!(self, Self::Surface | Self::Mesh | Self::Accessors)
+        matches!(self, Self::Surface | Self::Mesh | Self::Accessors | Self::Files)
     }
 
     pub(super) fn may_follow(self, earlier: Self) -> bool {
@@ -138,6 +147,8 @@ pub enum Coder {
     Statements(&'static dyn StatementsMethod),
     /// The streams of scenes depend on each other, so `scene::decode_scenes` reads them together.
     Scene(SceneStream),
+    Files(&'static dyn FilesMethod),
+    Index,
 }
 
 /// The bytes of one stream. A method gives the same result whichever way they go, so that the encoder codes
@@ -145,6 +156,11 @@ pub enum Coder {
 pub enum Port<'a> {
     Read(&'a [u8]),
     Write(&'a mut Vec<u8>),
+}
+
+/// Encoders of files have no counterpart here, since each takes other things.
+pub trait FilesMethod: Sync {
+    fn decode(&self, stream: &[u8], options: &Options) -> Result<Group>;
 }
 
 pub trait DescriptionMethod: Sync {

@@ -1,5 +1,6 @@
 //! Pieces to bytes and back: the container, and the methods that code its streams.
 
+pub mod archive;
 pub mod container;
 mod decode;
 pub mod general;

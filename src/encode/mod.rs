@@ -1,5 +1,6 @@
 //! The encoder's choices. Any choice decodes to the right mesh, so all of this can change freely.
 
+pub mod archive;
 pub mod general;
 mod job;
 mod layout;

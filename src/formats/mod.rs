@@ -13,6 +13,7 @@ mod ply;
 mod print;
 mod rows;
 mod stl;
+mod strays;
 mod text;
 mod warnings;
 
@@ -23,6 +24,7 @@ use crate::options::{Limits, Options, Stage};
 pub use companions::Companions;
 pub use convert::material_files;
 pub use print::print;
+pub use strays::is_stray;
 pub use warnings::Warning;
 use warnings::Warnings;
 

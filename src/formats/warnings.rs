@@ -14,6 +14,13 @@ impl Warning {
     }
 }
 
+impl Warning {
+    /// A warning about one of several files, which it names as an error would.
+    pub(crate) fn about(path: impl AsRef<std::path::Path>, cause: &str) -> Self {
+        Self(crate::Error::invalid(cause).in_file(path).to_string())
+    }
+}
+
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.0)

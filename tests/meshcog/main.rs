@@ -1,5 +1,6 @@
 //! The integration tests, filed by topic and built as one program.
 
+mod archives;
 #[cfg(feature = "cli")]
 mod batches;
 mod colours;

@@ -1,0 +1,106 @@
+//! Codes a few megabytes of meshes and scenes: together where they are alike, and where that is smaller.
+
+use rayon::prelude::*;
+
+use super::plan::plain_jobs;
+use super::sets::sets;
+use super::{Asset, Group, Item, Output, Place, run_all, streams};
+use crate::error::{Error, ErrorKind, Result, quoted};
+use crate::formats::{self, Warning, gltf, is_stray};
+use crate::mesh::Mesh;
+use crate::options::Options;
+
+/// An asset that has been read as a mesh or a scene.
+struct Loaded<'a> {
+    asset: &'a Asset,
+    mesh: Mesh,
+}
+
+pub(super) fn encode(assets: &[&Asset], items: &[Item], options: &Options) -> Result<Output> {
+    let meshes: Vec<Result<Mesh>> = assets.par_iter().map(|asset| read(asset, items, options)).collect();
+    let mut output = Output::default();
+    let mut loaded = Vec::new();
+    let mut refused = Vec::new();
+    for (&asset, mesh) in assets.iter().zip(meshes) {
+        match mesh {
+            // Any text passes for an OBJ without vertices.
+            Ok(mesh) if mesh.scene.is_none() && mesh.positions.is_empty() => refused.push(asset),
+            Ok(mesh) => loaded.push(Loaded { asset, mesh }),
+            Err(error) => {
+                output.warnings.extend(as_warning(error, &items[asset.item])?);
+                refused.push(asset);
+            }
+        }
+    }
+    let sets = sets(&Vec::from_iter(loaded.iter().map(|own| &own.mesh)), options);
+    let encode_set = |set: &Vec<usize>| smallest(&Vec::from_iter(set.iter().map(|&own| &loaded[own])), items, options);
+    output.append(Output::of_all(sets.par_iter().map(encode_set).collect())?);
+    output.append(run_all(&plain_jobs(&refused, items), items, options)?);
+    Ok(output)
+}
+
+fn read(asset: &Asset, items: &[Item], options: &Options) -> Result<Mesh> {
+    let bytes = items[asset.item].read_all()?;
+    if !gltf::is_gltf(&bytes) {
+        return formats::parse(&bytes, asset.format, options);
+    }
+    // The scene's own error would hide that a file could not be read, which must end the work.
+    let files = asset.buffers.iter().map(|(path, item)| Ok((path, items[*item].read_all()?)));
+    let mut files = files.collect::<Result<Vec<_>>>()?.into_iter();
+    let mut fetch = |wanted: &str| match files.next() {
+        Some((path, bytes)) if path == wanted => Ok(bytes),
+        _ => Err(Error::malformed(format!("the buffer {} is not in the archive", quoted(wanted.as_bytes())))),
+    };
+    Ok(gltf::read(&bytes, &mut fetch, options)?.into_mesh())
+}
+
+/// A file that cannot be packed as a mesh can still be stored, unless the error is one that ends all work.
+fn as_warning(error: Error, item: &Item) -> Result<Option<Warning>> {
+    if matches!(error.kind(), ErrorKind::Cancelled | ErrorKind::Io) {
+        return Err(error);
+    }
+    let name = item.entry.name();
+    Ok((!is_stray(name.as_ref(), &error)).then(|| Warning(format!("{}; it is stored as it is", error.in_file(&name)))))
+}
+
+/// One group for the whole set, unless a group for each mesh takes fewer bytes.
+fn smallest(set: &[&Loaded], items: &[Item], options: &Options) -> Result<Output> {
+    let each_alone = || Output::of_all(set.par_iter().map(|own| alone(own, items, options)).collect());
+    if set.len() == 1 {
+        return each_alone();
+    }
+    let (together, apart) = rayon::join(|| group(set, options), each_alone);
+    let apart = apart?;
+    match together {
+        Ok(together) if together.stream.bytes.len() <= apart.bytes() => Ok(together.into()),
+        Ok(_) => Ok(apart),
+        Err(error) if error.kind() == ErrorKind::Cancelled => Err(error),
+        // Together they may pass a limit that each keeps. Sharing may cost bytes, but never correctness.
+        Err(error) => {
+            debug_assert_eq!(error.kind(), ErrorKind::Limit, "{error}");
+            Ok(apart)
+        }
+    }
+}
+
+fn alone(own: &Loaded, items: &[Item], options: &Options) -> Result<Output> {
+    group(&[own], options).map(Output::from).or_else(|error| {
+        let warning = as_warning(error, &items[own.asset.item])?;
+        let mut output = run_all(&plain_jobs(&[own.asset], items), items, options)?;
+        output.warnings.extend(warning);
+        Ok(output)
+    })
+}
+
+fn group(set: &[&Loaded], options: &Options) -> Result<Group> {
+    let stream = streams::of_meshes(&Vec::from_iter(set.iter().map(|own| &own.mesh)), options)?;
+    let mut items = Vec::new();
+    for (member, Loaded { asset, mesh }) in set.iter().enumerate() {
+        items.push((asset.item, Place::Member(member)));
+        let files = mesh.scene.iter().flat_map(|scene| gltf::Draft::new(scene, scene.format()).buffer_files());
+        for (file, &(_, item)) in files.zip(&asset.buffers) {
+            items.push((item, Place::Buffer { scene: asset.item, buffer: file.buffer }));
+        }
+    }
+    Ok(Group { stream, items })
+}
