@@ -9,6 +9,7 @@ const EXAMPLES: &str = "\
 Examples:
   meshcog pack wheel.obj                  writes wheel.obj.cog, exactly
   meshcog pack assets -o packed           packs a folder's tree
+  meshcog pack --archive kit              writes all of a folder as kit.cog
   meshcog unpack wheel.obj.cog -o w.glb   unpacks to another format
   meshcog verify wheel.obj wheel.obj.cog  checks before you delete the original
 
@@ -51,9 +52,12 @@ pub struct Common {
     /// Refuse a .cog with a larger group, and look for none larger
     #[arg(long, global = true, value_name = "N", default_value_t = Limits::default().group_order, value_parser = count)]
     max_group_order: u64,
-    /// Refuse a mesh that takes more bytes, as a file or in memory
+    /// Refuse a mesh that takes more bytes, as a file or in memory, or an archive whose files do together
     #[arg(long, global = true, value_name = "N", default_value_t = Limits::default().bytes, value_parser = count)]
     max_bytes: u64,
+    /// Refuse an archive with more files and folders
+    #[arg(long, global = true, value_name = "N", default_value_t = Limits::default().files, value_parser = count)]
+    max_files: u64,
 }
 
 #[derive(Subcommand)]
@@ -63,16 +67,18 @@ pub enum Command {
 Examples:
   meshcog pack wheel.obj
   meshcog pack scan.ply --max-error 0.01 --normal-error 0.5
-  meshcog pack assets -o packed
+  meshcog pack assets -o packed --update
+  meshcog pack --archive kit
   cat wheel.obj | meshcog pack - > wheel.obj.cog")]
     Pack(Pack),
-    /// Rebuild meshes from .cog files
+    /// Rebuild meshes from .cog files, or a folder from an archive
     #[command(after_help = "\
 Examples:
   meshcog unpack wheel.obj.cog
   meshcog unpack wheel.obj.cog -o wheel.glb
-  meshcog unpack packed -o assets")]
-    Unpack(Files),
+  meshcog unpack packed -o assets
+  meshcog unpack kit.cog -o kit --only 'props/*.obj'")]
+    Unpack(Unpack),
     /// Find the symmetry of a mesh, as a whole and in parts
     #[command(after_help = "Examples:\n  meshcog detect wheel.obj\n  meshcog detect scan.ply --tolerance 1e-3 --json")]
     Detect {
@@ -92,19 +98,23 @@ Examples:
         #[command(flatten)]
         tolerance: Tolerance,
     },
-    /// Show what a .cog holds, and where its bytes go
+    /// Show what a .cog holds, and where its bytes go, or list an archive
     #[command(after_help = "Example:\n  meshcog info wheel.obj.cog")]
     Info {
         /// A .cog, or - for standard input
         #[arg(value_name = "IN.cog")]
         input: PathBuf,
     },
-    /// Check that a .cog holds a mesh within the bounds that it states
-    #[command(after_help = "Example:\n  meshcog verify wheel.obj wheel.obj.cog && rm wheel.obj")]
+    /// Check that a .cog holds a mesh within the bounds that it states, or that a folder is held whole
+    #[command(after_help = "\
+Examples:
+  meshcog verify wheel.obj wheel.obj.cog && rm wheel.obj
+  meshcog verify kit kit.cog
+  meshcog verify assets packed")]
     Verify {
-        /// The mesh that was packed, or - for standard input
+        /// The mesh or the folder that was packed, or - for standard input
         original: PathBuf,
-        /// The .cog, or - for standard input
+        /// The .cog, or - for standard input; for a folder, an archive or another folder
         #[arg(value_name = "IN.cog")]
         packed: PathBuf,
     },
@@ -161,12 +171,30 @@ pub struct Files {
     /// A file, or - for standard output; for several inputs, a folder that mirrors their tree
     #[arg(short, long, value_name = "OUT")]
     pub output: Option<PathBuf>,
+    /// For several files, report failures and totals alone
+    #[arg(long)]
+    pub totals: bool,
+}
+
+#[derive(Args)]
+pub struct Unpack {
+    #[command(flatten)]
+    pub files: Files,
+    /// Take only these files or folders from an archive. `*`, `?`, `[a-z]` and `**` work as in .gitignore. May be repeated
+    #[arg(long, value_name = "PATTERN")]
+    pub only: Vec<String>,
 }
 
 #[derive(Args)]
 pub struct Pack {
     #[command(flatten)]
     pub files: Files,
+    /// Write everything in a folder as one .cog, in which the meshes share what they have in common
+    #[arg(long, conflicts_with_all = ["update", "subdivide"])]
+    pub archive: bool,
+    /// Pack only what is new or has changed, options included, and name outputs whose source has gone
+    #[arg(long)]
+    pub update: bool,
     /// Let a vertex move by at most D, in the model's units [default: exact]
     #[arg(long, value_name = "D", value_parser = bound, allow_hyphen_values = true, conflicts_with = "tolerance")]
     max_error: Option<f64>,
@@ -219,6 +247,7 @@ impl Common {
         limits.cells = self.max_cells;
         limits.group_order = self.max_group_order;
         limits.bytes = self.max_bytes;
+        limits.files = self.max_files;
         limits
     }
 
@@ -241,7 +270,7 @@ impl Command {
 
     pub fn inputs(&self) -> Vec<&PathBuf> {
         match self {
-            Self::Pack(Pack { files, .. }) | Self::Unpack(files) => files.inputs.iter().collect(),
+            Self::Pack(Pack { files, .. }) | Self::Unpack(Unpack { files, .. }) => files.inputs.iter().collect(),
             Self::Detect { input, .. }
             | Self::Quotient { input, .. }
             | Self::Convert { input, .. }

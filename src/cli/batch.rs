@@ -1,17 +1,13 @@
 //! Runs many files at once, within a budget of memory, and adds up the results.
 
-use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Condvar, Mutex, OnceLock, PoisonError};
-
-use serde_json::{Value, json};
 
 use crate::console::Report;
 use crate::failure::{Failure, Outcome};
 use crate::places::Places;
-use crate::reports::{counted, size};
-use crate::strays::is_stray;
 use crate::tasks::{Direction, Task, Tasks};
+use crate::totals::Totals;
 use crate::{isolation, memory};
 
 /// Files that are estimated to need more than this together wait for each other. One alone always runs.
@@ -24,9 +20,17 @@ pub struct Done {
     pub output_bytes: u64,
 }
 
+impl Done {
+    pub fn is_up_to_date(&self) -> bool {
+        self.report.json["up_to_date"] == true
+    }
+}
+
 pub struct Batch<'a> {
     pub tasks: &'a Tasks,
     pub direction: Direction,
+    /// Whether each file that succeeds gets a line.
+    pub lists_files: bool,
     pub places: &'a Places<'a>,
     pub pool: &'a rayon::ThreadPool,
 }
@@ -52,13 +56,14 @@ impl Budget {
 }
 
 impl Batch<'_> {
-    pub fn run(&self, work: impl Fn(&Task, &Places) -> Outcome<Done> + Sync) -> Outcome {
+    /// A process that was started for one file of the batch has no totals.
+    pub fn run(&self, work: impl Fn(&Task, &Places) -> Outcome<Done> + Sync) -> Option<Totals> {
         let list = &self.tasks.list;
         if let Some(input) = isolation::assigned_input() {
             let task = list.iter().find(|task| task.input == input);
             let task = task.ok_or_else(|| Failure::about(&input, "the file has gone"));
             println!("{}", isolation::answer(task.and_then(|task| self.pool.install(|| work(task, self.places)))));
-            return Ok(());
+            return None;
         }
         self.tasks.failures.iter().for_each(|(_, failure)| self.places.console.complain(failure));
         let budget = Budget { total: MOST_MEMORY.min(*memory::ALLOWED / 2), in_use: 0.into(), freed: Condvar::new() };
@@ -82,7 +87,7 @@ impl Batch<'_> {
                 scope.spawn(worker);
             }
         });
-        self.conclude(outcomes.into_iter().filter_map(OnceLock::into_inner))
+        Some(self.add_up(outcomes.into_iter().filter_map(OnceLock::into_inner)))
     }
 
     fn estimated_memory(&self, task: &Task) -> u64 {
@@ -94,70 +99,25 @@ impl Batch<'_> {
         let console = self.places.console;
         match outcome {
             // A closed pipe ends the reports, not the work.
-            Ok(done) if !console.json => _ = console.report(&done.report),
-            Err(failure) if !is_stray(&task.input, failure) => console.complain(failure),
+            Ok(done) if self.lists_files && !console.json && !done.is_up_to_date() => _ = console.report(&done.report),
+            Err(failure) if !failure.is_about_a_stray(&task.input) => console.complain(failure),
             _ => {}
         }
         let count = self.tasks.list.len();
         console.show_progress(finished as f64 / count as f64, format!("{finished} of {count} files"));
     }
 
-    fn conclude(&self, outcomes: impl Iterator<Item = Outcome<Done>>) -> Outcome {
-        let mut totals = Totals { left_alone: self.tasks.left_alone, ..Totals::default() };
+    fn add_up(&self, outcomes: impl Iterator<Item = Outcome<Done>>) -> Totals {
+        let mut totals = Totals::new(self.direction, self.lists_files);
+        totals.left_alone = self.tasks.left_alone;
         for (task, outcome) in self.tasks.list.iter().zip(outcomes) {
             match outcome {
                 Ok(done) => totals.add(done),
-                Err(failure) if is_stray(&task.input, &failure) => totals.left_alone += 1,
+                Err(failure) if failure.is_about_a_stray(&task.input) => totals.left_alone += 1,
                 Err(failure) => totals.add_failure(&task.input, &failure),
             }
         }
         self.tasks.failures.iter().for_each(|(input, failure)| totals.add_failure(input, failure));
-        let has_failed = totals.failed > 0;
-        let reported = self.places.console.report(&totals.report(self.direction));
-        if has_failed { Err(Failure::Reported) } else { reported }
-    }
-}
-
-#[derive(Default)]
-struct Totals {
-    files: Vec<Value>,
-    succeeded: usize,
-    failed: usize,
-    left_alone: usize,
-    input_bytes: u64,
-    output_bytes: u64,
-}
-
-impl Totals {
-    fn add(&mut self, done: Done) {
-        self.succeeded += 1;
-        self.input_bytes += done.input_bytes;
-        self.output_bytes += done.output_bytes;
-        self.files.push(done.report.json);
-    }
-
-    fn add_failure(&mut self, input: &Path, failure: &Failure) {
-        self.failed += 1;
-        self.files.push(json!({"input": input.to_string_lossy(), "error": failure.to_string()}));
-    }
-
-    fn report(self, direction: Direction) -> Report {
-        let Self { files, succeeded, failed, left_alone, input_bytes, output_bytes } = self;
-        let verb = if direction == Direction::Pack { "packed" } else { "unpacked" };
-        let text = format!(
-            "{} {verb}: {} -> {}; {failed} failed; {} left alone",
-            counted(succeeded, "file", "files"),
-            size(input_bytes),
-            size(output_bytes),
-            counted(left_alone, "other file", "other files"),
-        );
-        let totals = json!({
-            "succeeded": succeeded,
-            "failed": failed,
-            "left_alone": left_alone,
-            "input_bytes": input_bytes,
-            "output_bytes": output_bytes,
-        });
-        Report { text, json: json!({"files": files, "totals": totals}) }
+        totals
     }
 }

@@ -35,6 +35,10 @@ impl Claims {
         outputs.insert(place, input.to_owned());
         Ok(())
     }
+
+    pub fn is_claimed(&self, output: &Path) -> bool {
+        self.outputs.lock().unwrap_or_else(PoisonError::into_inner).contains_key(&real(output))
+    }
 }
 
 /// One name for all the paths that lead to a place, whether or not a file is there yet.

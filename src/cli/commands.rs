@@ -5,16 +5,14 @@ use std::path::Path;
 use clap::CommandFactory;
 use rayon::ThreadPool;
 
-use crate::arguments::{Arguments, Command, Files};
-use crate::batch::Batch;
+use crate::arguments::{Arguments, Command};
 use crate::console::{Console, Report, shown};
 use crate::failure::{Failure, Outcome};
-use crate::input::{Content, is_file};
+use crate::input::{Content, is_archive, is_file};
 use crate::output::{check_mesh_extension, refuse_terminal};
 use crate::paths::about;
 use crate::places::Places;
-use crate::tasks::{self, Direction, Task};
-use crate::{isolation, pack, reports, unpack, verify};
+use crate::{archive, files, isolation, reports, verify};
 
 pub fn run(arguments: &Arguments, console: &Console, pool: &ThreadPool) -> Outcome {
     let Arguments { command, common } = arguments;
@@ -29,8 +27,8 @@ pub fn run(arguments: &Arguments, console: &Console, pool: &ThreadPool) -> Outco
         safe_bytes: isolation::safe_bytes(common.limits().bytes).filter(|_| can_isolate),
     };
     match command {
-        Command::Pack(pack) => run_on_files(&pack.files, Direction::Pack, places, pool),
-        Command::Unpack(files) => run_on_files(files, Direction::Unpack, places, pool),
+        Command::Pack(pack) => files::pack(pack, places, pool),
+        Command::Unpack(unpack) => files::unpack(unpack, places, pool),
         Command::Detect { input, .. } => run_once(&input.path, places, pool, detect),
         Command::Quotient { input, output, .. } => {
             run_once(&input.path, places, pool, |input, places| quotient(input, output.as_deref(), places))
@@ -54,7 +52,7 @@ pub fn run(arguments: &Arguments, console: &Console, pool: &ThreadPool) -> Outco
 }
 
 /// Runs work that has one report, with a progress bar that follows its stages.
-fn run_once(
+pub fn run_once(
     input: &Path,
     mut places: Places,
     pool: &ThreadPool,
@@ -66,18 +64,6 @@ fn run_once(
         return isolation::run_command(input);
     }
     places.console.report(&outcome?)
-}
-
-fn run_on_files(files: &Files, direction: Direction, places: Places, pool: &ThreadPool) -> Outcome {
-    let tasks = tasks::plan(files, direction)?;
-    let work = |task: &Task, places: &Places| match direction {
-        Direction::Pack => pack::run(task, places),
-        Direction::Unpack => unpack::run(task, &tasks.claims, places),
-    };
-    match &tasks.list[..] {
-        [only] if !tasks.is_batch => run_once(&only.input, places, pool, |_, places| Ok(work(only, places)?.report)),
-        _ => Batch { tasks: &tasks, direction, places: &places, pool }.run(work),
-    }
 }
 
 fn detect(input: &Path, places: &Places) -> Outcome<Report> {
@@ -98,6 +84,9 @@ fn quotient(input: &Path, output: Option<&Path>, places: &Places) -> Outcome<Rep
 }
 
 fn info(input: &Path, places: &Places) -> Outcome<Report> {
+    if is_archive(input) {
+        return archive::info(input, places);
+    }
     let info = meshcog::info(&places.bytes(input)?, &places.reading()).map_err(about(input))?;
     Ok(reports::info(&info))
 }

@@ -38,6 +38,10 @@ impl Failure {
         matches!(self, Self::Library(error) if error.kind() == kind)
     }
 
+    pub fn is_about_a_stray(&self, input: &Path) -> bool {
+        matches!(self, Self::Library(error) if meshcog::is_stray(input, error))
+    }
+
     /// A reader that has closed the pipe has all that it wants.
     fn is_closed_pipe(&self) -> bool {
         matches!(self, Self::Library(error) if error.io_kind() == Some(IoKind::BrokenPipe))

@@ -1,9 +1,9 @@
 //! Where input comes from: a file, or `-` for standard input.
 
-use std::io::{self, IsTerminal, Read};
+use std::io::{self, BufRead, IsTerminal, Read};
 use std::path::Path;
 
-use meshcog::{Mesh, Options};
+use meshcog::{Archive, Mesh, Options};
 
 use crate::failure::{Failure, Outcome};
 use crate::paths::{about, input_name, is_named_cog, is_standard};
@@ -20,9 +20,24 @@ pub fn is_file(path: &Path) -> bool {
     !is_standard(path) && path.is_file()
 }
 
-fn starts_as_cog(path: &Path) -> bool {
-    let mut start = [0; 3];
-    std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && meshcog::is_cog(&start)
+/// The first few bytes of a file or of standard input, which are left there to be read. Another pipe gives none.
+fn start_of(path: &Path) -> Vec<u8> {
+    const LENGTH: usize = 8;
+    let mut start = Vec::new();
+    if is_file(path) {
+        _ = std::fs::File::open(path).and_then(|file| file.take(LENGTH as u64).read_to_end(&mut start));
+    } else if is_standard(path) && !io::stdin().is_terminal() {
+        start.extend(io::stdin().lock().fill_buf().unwrap_or_default().iter().take(LENGTH));
+    }
+    start
+}
+
+pub fn starts_as_cog(path: &Path) -> bool {
+    meshcog::is_cog(&start_of(path))
+}
+
+pub fn is_archive(path: &Path) -> bool {
+    meshcog::is_archive(&start_of(path))
 }
 
 impl Places<'_> {
@@ -81,6 +96,13 @@ impl Places<'_> {
             Content::Mesh(mesh) => Ok(*mesh),
             Content::Cog(bytes) => self.unpacked(path, &bytes),
         }
+    }
+
+    pub fn archive(&self, path: &Path) -> Outcome<Archive<'static>> {
+        if is_file(path) {
+            return Ok(Archive::open(path, &self.reading())?);
+        }
+        Ok(Archive::new(self.bytes(path)?, &self.reading()).map_err(about(path))?)
     }
 
     pub fn unpacked(&self, path: &Path, cog: &[u8]) -> Outcome<Mesh> {

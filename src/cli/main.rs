@@ -1,11 +1,13 @@
 //! The `meshcog` command: arguments, files, progress and messages. It calls only the public API.
 
+mod archive;
 mod arguments;
 mod batch;
 mod claims;
 mod commands;
 mod console;
 mod failure;
+mod files;
 mod input;
 mod isolation;
 mod memory;
@@ -14,10 +16,11 @@ mod pack;
 mod paths;
 mod places;
 mod reports;
-mod strays;
 mod streams;
 mod tasks;
+mod totals;
 mod unpack;
+mod update;
 mod verify;
 
 use std::process::ExitCode;

@@ -12,7 +12,7 @@ use crate::paths::{is_standard, named_format};
 use crate::places::Places;
 use crate::streams::is_stdout;
 
-const STDOUT_NAME: &str = "standard output";
+pub const STDOUT_NAME: &str = "standard output";
 
 /// The regular file that a path or, for `-`, the `standard` stream is.
 fn regular_file(path: &Path, standard: fn() -> io::Result<Handle>) -> Option<Handle> {

@@ -2,8 +2,13 @@
 
 use std::path::Path;
 
+use meshcog::UpdateLog;
+use serde_json::json;
+
 use crate::batch::Done;
+use crate::console::{Report, shown};
 use crate::failure::Outcome;
+use crate::input::starts_as_cog;
 use crate::output::refuse_terminal;
 use crate::paths::about;
 use crate::places::Places;
@@ -16,25 +21,45 @@ const MISLEADING_EXTENSIONS: [&str; 18] = [
     "xz", "zst",
 ];
 
-pub fn run(task: &Task, places: &Places) -> Outcome<Done> {
-    let Task { input, output, .. } = task;
-    check_output(input, output, places)?;
-    let (mesh, input_bytes) = places.mesh(input)?;
-    let packed = meshcog::pack(&mesh, &places.options).map_err(about(input))?;
-    task.create_folder()?;
-    places.write_bytes(packed.bytes(), input, output)?;
-    warn_of_extension(output, places);
-    places.warn_of(input, packed.warnings());
-    Ok(Done {
-        report: reports::packed(input, output, input_bytes, &packed),
-        input_bytes,
-        output_bytes: packed.bytes().len() as u64,
-    })
+/// With a log, this is an update.
+pub fn run(task: &Task, log: Option<&UpdateLog>, places: &Places) -> Outcome<Done> {
+    let Some(log) = log else { return pack(task, places, false) };
+    let Some(stale) = log.check(&task.input, &task.output, &places.options) else { return Ok(up_to_date(task)) };
+    // An update replaces a `.cog` unasked, but nothing else.
+    let force = places.force || starts_as_cog(&task.output);
+    let done = pack(task, &Places { force, options: places.options.clone().overwrite(force), ..*places }, true)?;
+    log.record(stale);
+    Ok(done)
 }
 
-pub fn check_output(input: &Path, output: &Path, places: &Places) -> Outcome {
+fn pack(task: &Task, places: &Places, is_update: bool) -> Outcome<Done> {
+    let Task { input, output, .. } = task;
     refuse_terminal(output)?;
-    places.check_output(input, output)
+    places.check_output(input, output)?;
+    let (mesh, input_bytes) = places.mesh(input)?;
+    let packed = meshcog::pack(&mesh, &places.options).map_err(about(input))?;
+    let done = if is_update && holds(output, packed.bytes()) {
+        up_to_date(task)
+    } else {
+        task.create_folder()?;
+        places.write_bytes(packed.bytes(), input, output)?;
+        warn_of_extension(output, places);
+        places.warn_of(input, packed.warnings());
+        let report = reports::packed(input, output, input_bytes, &packed);
+        Done { report, input_bytes, output_bytes: packed.bytes().len() as u64 }
+    };
+    Ok(done)
+}
+
+fn holds(file: &Path, bytes: &[u8]) -> bool {
+    let has_length = file.metadata().is_ok_and(|metadata| metadata.is_file() && metadata.len() == bytes.len() as u64);
+    has_length && std::fs::read(file).is_ok_and(|own| own == bytes)
+}
+
+fn up_to_date(Task { input, output, .. }: &Task) -> Done {
+    let text = format!("{}: {} is up to date", shown(input), shown(output));
+    let json = json!({"input": input.to_string_lossy(), "output": output.to_string_lossy(), "up_to_date": true});
+    Done { report: Report { text, json }, input_bytes: 0, output_bytes: 0 }
 }
 
 pub fn warn_of_extension(output: &Path, places: &Places) {

@@ -19,6 +19,10 @@ pub fn about(input: &Path) -> impl Fn(meshcog::Error) -> meshcog::Error {
     move |error| error.in_file(input_name(input))
 }
 
+pub fn ends_in_slash(path: &Path) -> bool {
+    path.to_string_lossy().ends_with(std::path::is_separator)
+}
+
 pub fn named_format(path: &Path) -> Option<Format> {
     Format::from_extension(path.extension()?.to_str()?)
 }

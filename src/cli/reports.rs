@@ -23,7 +23,7 @@ pub fn size(bytes: u64) -> String {
     }
 }
 
-fn distance(value: f64) -> String {
+pub fn distance(value: f64) -> String {
     if value == 0.0 { "0".into() } else { format!("{value:.2e}") }
 }
 
@@ -38,7 +38,7 @@ fn share(stored: usize, all: usize) -> f64 {
     if all == 0 { 1.0 } else { stored as f64 / all as f64 }
 }
 
-fn lines(rows: &[(&str, String)]) -> String {
+pub fn lines(rows: &[(&str, String)]) -> String {
     rows.iter()
         .map(|(name, value)| format!("{name:14}{}", value.replace('\n', &format!("\n{:14}", ""))))
         .collect::<Vec<_>>()

@@ -8,7 +8,7 @@ use walkdir::WalkDir;
 use crate::arguments::Files;
 use crate::claims::Claims;
 use crate::failure::{Failure, Outcome};
-use crate::paths::{is_named_cog, is_standard, named_format, with_suffix};
+use crate::paths::{ends_in_slash, is_named_cog, is_standard, named_format, with_suffix};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Direction {
@@ -73,7 +73,6 @@ pub fn plan(files: &Files, direction: Direction) -> Outcome<Tasks> {
             "- stands for one file, so it cannot be used with several inputs or a folder".into(),
         ));
     }
-    let ends_in_slash = |path: &Path| path.to_string_lossy().ends_with(std::path::is_separator);
     let folder = output.filter(|output| !is_standard(output) && (is_batch || output.is_dir() || ends_in_slash(output)));
     if folder.is_some_and(|folder| folder.exists() && !folder.is_dir() || is_standard(&files.inputs[0])) {
         return Err(Failure::Usage("-o must name a folder for several inputs, and a file for standard input".into()));

@@ -3,15 +3,19 @@
 use crate::batch::Done;
 use crate::claims::Claims;
 use crate::failure::Outcome;
+use crate::input::is_archive;
 use crate::output::check_mesh_extension;
 use crate::paths::with_suffix;
 use crate::places::Places;
-use crate::reports;
 use crate::tasks::Task;
+use crate::{archive, reports};
 
 pub fn run(task: &Task, claims: &Claims, places: &Places) -> Outcome<Done> {
     let input = &task.input;
     let mut output = task.output.clone();
+    if is_archive(input) {
+        return archive::unpack(input, &output, &[], places);
+    }
     if !task.lacks_extension() {
         places.check_output(input, &output)?;
         check_mesh_extension(&output)?;

@@ -2,17 +2,21 @@
 
 use std::path::Path;
 
-use meshcog::ErrorKind;
+use meshcog::{Comparison, Difference, DifferenceKind, ErrorKind};
+use serde_json::{Value, json};
 
 use crate::console::{Report, shown};
 use crate::failure::{Failure, Outcome};
 use crate::paths::{about, input_name, is_standard};
 use crate::places::Places;
-use crate::reports;
+use crate::reports::{self, counted, distance};
 
 pub fn run(original: &Path, packed: &Path, places: &Places) -> Outcome<Report> {
     if is_standard(original) && is_standard(packed) {
         return Err(Failure::Usage("only one of the two files can be standard input".into()));
+    }
+    if !is_standard(original) && original.is_dir() {
+        return folder(original, packed, places);
     }
     let (mesh, _) = places.mesh(original)?;
     match meshcog::verify(&mesh, &places.bytes(packed)?, &places.reading()) {
@@ -23,4 +27,65 @@ pub fn run(original: &Path, packed: &Path, places: &Places) -> Outcome<Report> {
         }
         Err(error) => Err(about(packed)(error).into()),
     }
+}
+
+fn folder(original: &Path, packed: &Path, places: &Places) -> Outcome<Report> {
+    let comparison = if !is_standard(packed) && packed.is_dir() {
+        meshcog::verify_folder(original, packed, &places.reading())?
+    } else {
+        places.archive(packed)?.verify(original, &places.reading()).map_err(about(packed))?
+    };
+    let report = folder_report(original, packed, &comparison);
+    for difference in &comparison.differences {
+        let path = original.join(&difference.name);
+        match difference.kind {
+            DifferenceKind::LeftBehind => places.console.warn(&path, &difference.cause),
+            DifferenceKind::Missing => {
+                places.console.complain(&Failure::about(&path, &format!("it is missing from {}", shown(packed))));
+            }
+            _ => places.console.complain(&Failure::about(&path, &difference.cause)),
+        }
+    }
+    if comparison.is_sound() {
+        return Ok(report);
+    }
+    places.console.report(&report)?;
+    Err(Failure::Reported)
+}
+
+fn folder_report(original: &Path, packed: &Path, comparison: &Comparison) -> Report {
+    let mut text = format!(
+        "{} holds {} of {}, largest error {}",
+        shown(packed),
+        counted(comparison.files, "file", "files"),
+        shown(original),
+        distance(comparison.largest_error)
+    );
+    for (kind, name) in KINDS {
+        match comparison.differences.iter().filter(|difference| difference.kind == kind).count() {
+            0 => {}
+            count => text += &format!("; {count} {}", name.replace('_', " ")),
+        }
+    }
+    let json = json!({
+        "original": original.to_string_lossy(),
+        "input": packed.to_string_lossy(),
+        "verified": comparison.is_sound(),
+        "files_held": comparison.files,
+        "largest_error": comparison.largest_error,
+        "differences": comparison.differences.iter().map(difference_json).collect::<Value>(),
+    });
+    Report { text, json }
+}
+
+const KINDS: [(DifferenceKind, &str); 4] = [
+    (DifferenceKind::Missing, "missing"),
+    (DifferenceKind::Different, "different"),
+    (DifferenceKind::Extra, "extra"),
+    (DifferenceKind::LeftBehind, "left_behind"),
+];
+
+fn difference_json(difference: &Difference) -> Value {
+    let kind = KINDS.iter().find(|(kind, _)| *kind == difference.kind).map(|(_, name)| name);
+    json!({"name": difference.name.to_string_lossy(), "kind": kind, "cause": difference.cause})
 }

@@ -1,5 +1,9 @@
 //! The integration tests, filed by topic and built as one program.
 
+#[cfg(feature = "cli")]
+mod archive_safety;
+#[cfg(feature = "cli")]
+mod archive_scenes;
 mod archives;
 #[cfg(feature = "cli")]
 mod batches;
@@ -9,6 +13,8 @@ mod command_line;
 mod conversion;
 mod damage;
 mod detection;
+#[cfg(feature = "cli")]
+mod folders;
 mod library;
 #[cfg(feature = "textures")]
 mod materials;
