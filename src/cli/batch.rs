@@ -24,6 +24,15 @@ impl Done {
     pub fn is_up_to_date(&self) -> bool {
         self.report.json["up_to_date"] == true
     }
+
+    pub fn left_behind(&self) -> impl Iterator<Item = &str> {
+        self.report.json["left_behind"].as_array().into_iter().flatten().filter_map(|name| name.as_str())
+    }
+
+    /// The other lines name what is left behind, which a batch does once, at its end.
+    fn first_line(&self) -> Report {
+        Report { text: self.report.text.lines().next().unwrap_or_default().to_owned(), json: Default::default() }
+    }
 }
 
 pub struct Batch<'a> {
@@ -99,7 +108,9 @@ impl Batch<'_> {
         let console = self.places.console;
         match outcome {
             // A closed pipe ends the reports, not the work.
-            Ok(done) if self.lists_files && !console.json && !done.is_up_to_date() => _ = console.report(&done.report),
+            Ok(done) if self.lists_files && !console.json && !done.is_up_to_date() => {
+                _ = console.report(&done.first_line())
+            }
             Err(failure) if !failure.is_about_a_stray(&task.input) => console.complain(failure),
             _ => {}
         }

@@ -1,6 +1,6 @@
 //! `pack`, for one file.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use meshcog::UpdateLog;
 use serde_json::json;
@@ -38,7 +38,7 @@ fn pack(task: &Task, places: &Places, is_update: bool) -> Outcome<Done> {
     places.check_output(input, output)?;
     let (mesh, input_bytes) = places.mesh(input)?;
     let packed = meshcog::pack(&mesh, &places.options).map_err(about(input))?;
-    let done = if is_update && holds(output, packed.bytes()) {
+    let mut done = if is_update && holds(output, packed.bytes()) {
         up_to_date(task)
     } else {
         task.create_folder()?;
@@ -48,6 +48,7 @@ fn pack(task: &Task, places: &Places, is_update: bool) -> Outcome<Done> {
         let report = reports::packed(input, output, input_bytes, &packed);
         Done { report, input_bytes, output_bytes: packed.bytes().len() as u64 }
     };
+    name_left_behind(&mut done.report, &mesh.material_files());
     Ok(done)
 }
 
@@ -60,6 +61,16 @@ fn up_to_date(Task { input, output, .. }: &Task) -> Done {
     let text = format!("{}: {} is up to date", shown(input), shown(output));
     let json = json!({"input": input.to_string_lossy(), "output": output.to_string_lossy(), "up_to_date": true});
     Done { report: Report { text, json }, input_bytes: 0, output_bytes: 0 }
+}
+
+/// Adds the files that a mesh needs, and that its `.cog` only refers to.
+fn name_left_behind(report: &mut Report, files: &[PathBuf]) {
+    let here = std::env::current_dir().and_then(|here| here.canonicalize()).unwrap_or_default();
+    let files: Vec<&Path> = files.iter().map(|file| file.strip_prefix(&here).unwrap_or(file)).collect();
+    for file in &files {
+        report.text += &format!("\nneeded but left behind: {}", shown(file));
+    }
+    report.json["left_behind"] = files.iter().map(|file| file.to_string_lossy()).collect();
 }
 
 pub fn warn_of_extension(output: &Path, places: &Places) {

@@ -1,11 +1,12 @@
 //! The report that ends a batch.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
 use crate::batch::Done;
-use crate::console::{Console, Report, shown};
+use crate::console::{Console, Report, escaped, shown};
 use crate::failure::{Failure, Outcome};
 use crate::reports::{counted, size};
 use crate::tasks::Direction;
@@ -21,6 +22,8 @@ pub struct Totals {
     pub left_alone: usize,
     input_bytes: u64,
     output_bytes: u64,
+    /// The material files and textures that packed meshes need.
+    left_behind: BTreeSet<String>,
     /// For an update: the outputs whose source has gone.
     pub orphans: Option<Vec<PathBuf>>,
 }
@@ -37,6 +40,7 @@ impl Totals {
             left_alone: 0,
             input_bytes: 0,
             output_bytes: 0,
+            left_behind: BTreeSet::new(),
             orphans: None,
         }
     }
@@ -49,6 +53,7 @@ impl Totals {
             self.input_bytes += done.input_bytes;
             self.output_bytes += done.output_bytes;
         }
+        self.left_behind.extend(done.left_behind().map(str::to_owned));
         if self.lists_files {
             self.files.push(done.report.json);
         }
@@ -67,6 +72,7 @@ impl Totals {
     fn text(&self) -> String {
         let mut lines = Vec::new();
         if self.lists_files {
+            lines.extend(self.left_behind.iter().map(|name| format!("needed but left behind: {}", escaped(name))));
             lines.extend(self.orphans.iter().flatten().map(|path| format!("its source has gone: {}", shown(path))));
         }
         let verb = if self.direction == Direction::Pack { "packed" } else { "unpacked" };
@@ -77,6 +83,10 @@ impl Totals {
         }
         totals.push(format!("{} failed", self.failed));
         totals.push(format!("{} left alone", counted(self.left_alone, "other file", "other files")));
+        if !self.left_behind.is_empty() {
+            let needed = counted(self.left_behind.len(), "material or texture file", "material and texture files");
+            totals.push(format!("the meshes need {needed} (--archive packs everything)"));
+        }
         lines.push(totals.join("; "));
         lines.join("\n")
     }
@@ -91,6 +101,6 @@ impl Totals {
             "output_bytes": self.output_bytes,
         });
         let orphans: Vec<_> = self.orphans.iter().flatten().map(|path| path.to_string_lossy()).collect();
-        json!({"files": self.files, "totals": totals, "without_source": orphans})
+        json!({"files": self.files, "totals": totals, "left_behind": self.left_behind, "without_source": orphans})
     }
 }

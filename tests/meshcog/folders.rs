@@ -148,8 +148,15 @@ fn an_update_packs_only_what_has_changed() {
 }
 
 #[test]
-fn a_batch_can_give_totals_alone() {
+fn a_batch_names_what_it_leaves_behind_or_gives_totals_alone() {
     let folder = with_kit();
+    let text = folder.run("pack kit -o out").succeeds().text().replace('\\', "/");
+    assert!(
+        text.contains("needed but left behind: kit/paint.mtl\nneeded but left behind: kit/skin [1].png\n"),
+        "{text}"
+    );
+    assert_eq!(text.lines().count(), 5);
+    assert!(folder.run("pack kit/props/vase.obj -o a.cog").succeeds().text().contains("paint.mtl"));
     for command in ["pack kit -f -o out --totals", "unpack out -o back --totals"] {
         let text = folder.run(command).succeeds().text();
         assert!(text.starts_with("2 files") && text.lines().count() == 1, "{text}");
