@@ -2,11 +2,14 @@
 
 use crate::geometry::Vec3;
 
+/// Each diagonal entry grows by this factor, so that features which repeat one another still leave a solution.
+const DIAGONAL_BOOST: f64 = 1.0 + 1e-10;
+
 /// Weighted least squares over all samples so far, the older ones fading.
 #[derive(Clone, Copy)]
 pub struct Regression<const N: usize> {
     pub weights: [f64; N],
-    /// The normal equations. Only the lower triangle is used.
+    /// The normal equations, `products · weights = targets`. They are symmetric, so only the lower triangle is kept.
     products: [[f64; N]; N],
     targets: [f64; N],
     samples: u32,
@@ -44,6 +47,8 @@ impl<const N: usize> Regression<N> {
     }
 
     /// Counts a round of samples, and refits now and then: often at first, and then every `period` rounds.
+    ///
+    /// `ridge` draws the weights towards zero. Each refit leaves the samples so far `memory` times their weight.
     #[inline]
     pub fn advance(&mut self, period: u32, ridge: f64, memory: f64) {
         self.samples += 1;
@@ -52,18 +57,23 @@ impl<const N: usize> Regression<N> {
         }
     }
 
-    /// Solves by LDLᵀ decomposition. `ridge` draws the weights towards zero.
+    /// Solves by LDLᵀ decomposition, which needs no square root.
     fn solve(&mut self, ridge: f64, memory: f64) {
-        let (mut lower, mut inverses, mut solution) = (self.products, [0.0; N], self.targets);
+        // `lower` becomes L·D, and `inverses` the diagonal of D⁻¹.
+        let mut lower = self.products;
+        let mut inverses = [0.0; N];
+        let mut solution = self.targets;
         for row in 0..N {
-            lower[row][row] = lower[row][row] * (1.0 + 1e-10) + ridge;
+            lower[row][row] = lower[row][row] * DIAGONAL_BOOST + ridge;
             for column in 0..=row {
                 lower[row][column] = (0..column)
                     .fold(lower[row][column], |rest, k| rest - lower[row][k] * lower[column][k] * inverses[k]);
             }
             inverses[row] = 1.0 / lower[row][row];
+            // A row's forward substitution needs only the rows above it, so it shares this pass.
             solution[row] = (0..row).fold(solution[row], |rest, k| rest - lower[row][k] * inverses[k] * solution[k]);
         }
+        // Back substitution.
         for row in (0..N).rev() {
             solution[row] =
                 (row + 1..N).fold(solution[row], |rest, k| rest - lower[k][row] * solution[k]) * inverses[row];
@@ -72,6 +82,7 @@ impl<const N: usize> Regression<N> {
             self.weights = solution;
             self.products.iter_mut().flatten().chain(&mut self.targets).for_each(|sum| *sum *= memory);
         } else {
+            // An infinite sum would never fade, so the only way on is to start again.
             *self = Self::default();
         }
     }
@@ -83,7 +94,8 @@ mod tests {
 
     #[test]
     fn learns_a_linear_rule() {
-        let (mut regression, mut random) = (Regression::<3>::default(), fastrand::Rng::with_seed(1));
+        let mut regression = Regression::<3>::default();
+        let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..32 {
             let features = [random.f64(), random.f64(), random.f64()];
             regression.add(&features, 2.0 * features[0] - features[2], 1.0);

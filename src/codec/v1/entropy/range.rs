@@ -1,79 +1,30 @@
 //! A binary range coder with carry propagation, which ends on the fewest bytes that it can.
 
-/// Either end of a stream.
-pub trait Coder {
-    const ENCODING: bool;
+use super::coder::{CHANCE_BITS, Coder, SHARE_BITS};
 
-    /// Codes a bit that is set with probability `chance / 65536`, where `chance` is 1 to 65535.
-    fn bit(&mut self, chance: u32, bit: bool) -> bool;
+/// A range below this has its top byte settled but for a carry, so that byte is shifted out.
+const LEAST_RANGE: u32 = 1 << 24;
+/// How many bytes a decoder has read beyond those that the encoder had written at the same place.
+const LOOKAHEAD: usize = 4;
 
-    /// Codes one of `count` equally likely values, where `count` is 1 to 65536.
-    fn small(&mut self, count: u32, value: u32) -> u32;
-
-    /// Codes one of 16 symbols. Symbol `k` has the share from `starts[k]` to the next start, of 32768.
-    fn symbol(&mut self, starts: &[i16; 16], symbol: usize) -> usize;
-
-    /// How many bytes have been written or read.
-    fn position(&self) -> usize;
-
-    fn flag(&mut self, flag: bool) -> bool {
-        self.bit(1 << 15, flag)
-    }
-
-    /// Codes a flag that is seldom set.
-    fn rare(&mut self, flag: bool) -> bool {
-        self.bit(1 << 12, flag)
-    }
-
-    /// Codes the low `count` bits of `value`.
-    #[inline(always)]
-    fn bits(&mut self, mut count: u32, value: u64) -> u64 {
-        let mut result = 0;
-        while count > 0 {
-            let now = count.min(16);
-            count -= now;
-            result = result << now | u64::from(self.small(1 << now, (value >> count) as u32 & ((1 << now) - 1)));
-        }
-        result
-    }
-
-    /// Codes one of `count` equally likely values. The result is below `count`, or 0.
-    fn below(&mut self, count: usize, value: usize) -> usize {
-        let last = count.saturating_sub(1);
-        let low_bits = (usize::BITS - last.leading_zeros()).saturating_sub(16);
-        let high = self.small((last >> low_bits) as u32 + 1, (value >> low_bits) as u32) as usize;
-        (high << low_bits | self.bits(low_bits, value as u64) as usize).min(last)
-    }
-
-    /// Codes any number, small ones in few bits: Elias's delta code.
-    fn count(&mut self, value: u64) -> u64 {
-        let length = u64::from(64 - value.leading_zeros()) + 1;
-        let mut size = 0;
-        while size < 6 && self.flag(length >> (size + 1) != 0) {
-            size += 1;
-        }
-        match ((1 << size | self.bits(size, length)) - 1).min(64) as u32 {
-            0 => 0,
-            length => 1 << (length - 1) | self.bits(length - 1, value),
-        }
-    }
-
-    fn signed_count(&mut self, value: i64) -> i64 {
-        let folded = self.count((value << 1 ^ value >> 63) as u64);
-        (folded >> 1) as i64 ^ -((folded & 1) as i64)
-    }
+/// The part of the range that stands for a set bit. It comes first.
+#[inline(always)]
+fn split(range: u32, chance: u32) -> u32 {
+    ((u64::from(range) * u64::from(chance)) >> CHANCE_BITS) as u32
 }
-
-const TOP: u32 = 1 << 24;
 
 /// Where a symbol's part of the range starts, and its size.
 #[inline]
-fn share(starts: &[i16; 16], symbol: usize, unit: u32) -> (u32, u32) {
-    let (start, end) = (starts[symbol & 15] as u32, starts.get(symbol + 1).map_or(32768, |&end| end as u32));
+fn share(starts: &[i16; 16], symbol: usize, range: u32) -> (u32, u32) {
+    let unit = range >> SHARE_BITS;
+    // The mask changes nothing, but saves a bounds check.
+    let start = starts[symbol & 15] as u32;
+    let end = starts.get(symbol + 1).map_or(1 << SHARE_BITS, |&end| end as u32);
     (unit * start, unit * (end - start))
 }
 
 pub struct Encoder {
+    /// The low end of the range. Bit 32 is a carry into the bytes already written.
     low: u64,
     range: u32,
     bytes: Vec<u8>,
@@ -88,8 +39,9 @@ impl Default for Encoder {
 impl Encoder {
     #[inline(always)]
     fn narrow(&mut self, offset: u32, range: u32) {
-        (self.low, self.range) = (self.low + u64::from(offset), range);
-        while self.range < TOP {
+        self.low += u64::from(offset);
+        self.range = range;
+        while self.range < LEAST_RANGE {
             self.shift();
             self.range <<= 8;
         }
@@ -98,6 +50,7 @@ impl Encoder {
     #[inline(always)]
     fn shift(&mut self) {
         if self.low >> 32 != 0 {
+            // The carry ripples back through every byte that it turns from 0xFF to zero.
             for byte in self.bytes.iter_mut().rev() {
                 *byte = byte.wrapping_add(1);
                 if *byte != 0 {
@@ -106,14 +59,15 @@ impl Encoder {
             }
         }
         self.bytes.push((self.low >> 24) as u8);
-        self.low = (self.low & u64::from(TOP - 1)) << 8;
+        self.low = (self.low & u64::from(LEAST_RANGE - 1)) << 8;
     }
 
     /// The stream. A decoder reads zeros past its end, so the zeros that would complete it are left out.
     pub fn finish(mut self) -> Vec<u8> {
+        // Any value in the range would do, and the one with the most trailing zeros needs the fewest bytes.
         let roundest =
             |unit: u64| Some(self.low.next_multiple_of(unit)).filter(|&end| end < self.low + u64::from(self.range));
-        self.low = roundest(1 << 32).or(roundest(TOP.into())).unwrap_or(self.low);
+        self.low = roundest(1 << 32).or(roundest(LEAST_RANGE.into())).unwrap_or(self.low);
         self.shift();
         self.bytes.pop_if(|last| *last == 0);
         self.bytes
@@ -125,7 +79,7 @@ impl Coder for Encoder {
 
     #[inline(always)]
     fn bit(&mut self, chance: u32, bit: bool) -> bool {
-        let split = ((u64::from(self.range) * u64::from(chance)) >> 16) as u32;
+        let split = split(self.range, chance);
         self.narrow(if bit { 0 } else { split }, if bit { split } else { self.range - split });
         bit
     }
@@ -139,7 +93,7 @@ impl Coder for Encoder {
 
     #[inline(always)]
     fn symbol(&mut self, starts: &[i16; 16], symbol: usize) -> usize {
-        let (offset, range) = share(starts, symbol, self.range >> 15);
+        let (offset, range) = share(starts, symbol, self.range);
         self.narrow(offset, range);
         symbol
     }
@@ -165,9 +119,11 @@ impl<'a> Decoder<'a> {
 
     #[inline(always)]
     fn narrow(&mut self, offset: u32, range: u32) {
-        (self.offset, self.range) = (self.offset - offset, range);
-        while self.range < TOP {
-            self.offset = self.offset << 8 | u32::from(self.bytes.get(self.position + 4).copied().unwrap_or(0));
+        self.offset -= offset;
+        self.range = range;
+        while self.range < LEAST_RANGE {
+            let byte = self.bytes.get(self.position + LOOKAHEAD).copied().unwrap_or(0);
+            self.offset = self.offset << 8 | u32::from(byte);
             self.range <<= 8;
             self.position += 1;
         }
@@ -175,6 +131,7 @@ impl<'a> Decoder<'a> {
 
     /// Whether the stream has been read to its end and no further, as a sound one is.
     pub fn is_at_end(&self) -> bool {
+        // The encoder ends with one more byte, unless that is zero.
         (self.position..=self.position + 1).contains(&self.bytes.len())
     }
 }
@@ -184,7 +141,7 @@ impl Coder for Decoder<'_> {
 
     #[inline(always)]
     fn bit(&mut self, chance: u32, _: bool) -> bool {
-        let split = ((u64::from(self.range) * u64::from(chance)) >> 16) as u32;
+        let split = split(self.range, chance);
         let bit = self.offset < split;
         self.narrow(if bit { 0 } else { split }, if bit { split } else { self.range - split });
         bit
@@ -200,9 +157,10 @@ impl Coder for Decoder<'_> {
 
     #[inline(always)]
     fn symbol(&mut self, starts: &[i16; 16], _: usize) -> usize {
-        let value = (self.offset / (self.range >> 15)).min(32767) as i16;
+        let value = (self.offset / (self.range >> SHARE_BITS)).min((1 << SHARE_BITS) - 1) as i16;
+        // Counting the starts above the value compiles to one vector comparison, where a search would branch.
         let symbol = 15 - starts.map(|start| i16::from(start > value)).iter().sum::<i16>() as usize;
-        let (offset, range) = share(starts, symbol, self.range >> 15);
+        let (offset, range) = share(starts, symbol, self.range);
         self.narrow(offset, range);
         symbol
     }
@@ -219,8 +177,8 @@ mod tests {
     fn script(coder: &mut impl Coder, seed: u64) -> Vec<u64> {
         let mut random = fastrand::Rng::with_seed(seed);
         let step = |_| {
-            let (wide, chance) =
-                (random.u64(..) >> random.u32(..64), [1, 65535, random.u32(1..65536)][random.usize(..3)]);
+            let wide = random.u64(..) >> random.u32(..64);
+            let chance = [1, 65535, random.u32(1..65536)][random.usize(..3)];
             match random.u8(..5) {
                 0 => coder.count(wide),
                 1 => coder.signed_count(wide as i64) as u64,

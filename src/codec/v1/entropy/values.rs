@@ -2,17 +2,29 @@
 //!
 //! A value is one of a few exact guesses, or one seen before, or else a residual.
 
+use super::coder::Coder;
+use super::guesses::Guesses;
 use super::model::{Effort, Model, Scale, context};
-use super::range::Coder;
-use crate::mesh::scramble;
+use super::seen::Seen;
 
-/// The most guesses that a hint can hold.
-const MOST_GUESSES: usize = 20;
-/// The most values that a lane remembers.
-const MOST_SEEN: usize = 2048;
+const IS_SEEN: u32 = 2001;
 
-const GUESS: u32 = 2000;
-const SEEN: u32 = 2001;
+const LANES: usize = 4;
+
+/// The class of residual that the distance between two ranks is coded in.
+const RANK_CLASS: u32 = 3;
+
+/// The crowding at which every integer near the prediction has been seen. It is 1 less for each halving.
+const FULL_CROWDING: u32 = 6;
+/// Beyond this a rank is hardly shorter than a residual, so the question is saved.
+const MOST_CROWDING: u32 = 4;
+
+/// A guess earns only where the residual would have had more than this scale.
+const SCALE_OF_A_GUESS: u32 = 6;
+/// A lane that falls below the least credit stops looking for repeats, for so many values.
+const MOST_CREDIT: i32 = 1024;
+const LEAST_CREDIT: i32 = -64;
+const PAUSE: u32 = 1024;
 
 /// What the caller expects of a value.
 #[derive(Clone, Copy, Default)]
@@ -25,45 +37,64 @@ pub struct Hint<'a> {
     pub class: u32,
     /// The predicted value, and how far the real prediction lies above it, from -0.5 to 0.5.
     pub predicted: (i64, f64),
+    /// Estimates of the prediction's error, the best first.
     pub scales: [Scale; 3],
     /// Exact guesses. Each place should always hold the same kind of guess.
     pub guesses: &'a [Option<i64>],
 }
 
-/// How one kind of guess has fared.
+/// How a value was coded. The number is a context for the next value.
 #[derive(Clone, Copy)]
-struct Record {
-    /// Its recent share of hits, in 65536ths.
-    rate: u32,
-    /// Its last results, two bits each, the latest lowest: 0 absent, 1 wrong, 2 right.
-    recent: u32,
-    /// How many times in a row it has been right when present.
-    run: u32,
+pub enum Way {
+    Guessed = 0,
+    Seen = 1,
+    New = 2,
 }
 
+/// A value, and what looking for a repeat saved on it.
+struct Outcome {
+    value: i64,
+    way: Way,
+    earned: u32,
+}
+
+impl Outcome {
+    fn new_value(value: i64) -> Self {
+        Self { value, way: Way::New, earned: 0 }
+    }
+}
+
+/// Values that may repeat one another, such as all x coordinates.
 #[derive(Default)]
 struct Lane {
-    /// Sorted.
-    seen: Vec<i64>,
+    seen: Seen,
     /// Rises when remembering values helps and falls when not.
     credit: i32,
     /// How many more values bypass the search for repeats.
     pause: u32,
 }
 
+impl Lane {
+    /// Every value costs a little, so that a scan, where nothing recurs, spends little time on the search.
+    fn settle(&mut self, earned: u32) {
+        self.credit = (self.credit + 2 * earned as i32 - 1).min(MOST_CREDIT);
+        if self.credit < LEAST_CREDIT {
+            self.credit = 0;
+            self.pause = PAUSE;
+        }
+    }
+}
+
 pub struct Values {
     pub model: Model,
-    records: [[Record; MOST_GUESSES]; 4],
-    lanes: [Lane; 4],
-    /// Which guesses were right for the last value, and how it was coded.
-    last_hits: u32,
-    last_way: u32,
+    guesses: Guesses,
+    lanes: [Lane; LANES],
 }
 
 impl Values {
+    /// A coder with room for about `symbols` values.
     pub fn new(effort: Effort, symbols: usize) -> Self {
-        let records = [[Record { rate: 20000, recent: 0, run: 0 }; MOST_GUESSES]; 4];
-        Self { model: Model::new(effort, 4 * symbols), records, lanes: Default::default(), last_hits: 0, last_way: 0 }
+        Self { model: Model::new(effort, 4 * symbols), guesses: Guesses::new(), lanes: Default::default() }
     }
 
     /// Whether guesses would be looked at. Where nothing recurs, they are not, for a while.
@@ -74,16 +105,10 @@ impl Values {
 
     /// Makes `value` one that has been seen.
     pub fn remember(&mut self, lane: usize, value: i64) {
-        let seen = &mut self.lanes[lane].seen;
-        if let Err(at) = seen.binary_search(&value) {
-            seen.insert(at, value);
-            if seen.len() > MOST_SEEN {
-                // The far end is the least likely to be needed soon.
-                seen.drain(if at > MOST_SEEN / 2 { 0..MOST_SEEN / 4 } else { 3 * MOST_SEEN / 4..MOST_SEEN });
-            }
-        }
+        self.lanes[lane].seen.add(value);
     }
 
+    /// Forgets all seen values, as when their grid changes.
     pub fn forget(&mut self) {
         self.lanes = Default::default();
     }
@@ -93,7 +118,8 @@ impl Values {
         if self.wants_guesses(hint.lane) {
             return self.code_recurring(coder, hint, truth);
         }
-        self.lanes[hint.lane].pause = self.lanes[hint.lane].pause.saturating_sub(1);
+        let lane = &mut self.lanes[hint.lane];
+        lane.pause = lane.pause.saturating_sub(1);
         self.code_plain(coder, hint, truth)
     }
 
@@ -103,177 +129,74 @@ impl Values {
         self.residual(coder, hint, hint.predicted.0, truth)
     }
 
+    /// Codes a value that may be guessed, but is no likelier for having been seen.
+    pub fn code_guessed(&mut self, coder: &mut impl Coder, hint: &Hint, truth: i64) -> i64 {
+        let guessed = self.guesses.code(coder, &mut self.model, hint, truth);
+        let value = guessed.unwrap_or_else(|| self.code_plain(coder, hint, truth));
+        self.guesses.record(hint, value, if guessed.is_some() { Way::Guessed } else { Way::New });
+        value
+    }
+
     #[inline]
     fn residual(&mut self, coder: &mut impl Coder, hint: &Hint, predicted: i64, truth: i64) -> i64 {
-        let sign = if hint.predicted.1 < 0.0 { -1 } else { 1 };
-        let lean = ((hint.predicted.1.abs() * 8.0) as u32).min(3);
-        let error =
-            self.model.residual(coder, hint.class, hint.scales, lean, truth.wrapping_sub(predicted).wrapping_mul(sign));
+        // Errors count towards the side that the real prediction lies on, so that both sides share statistics.
+        let (_, above) = hint.predicted;
+        let sign = if above < 0.0 { -1 } else { 1 };
+        let eighths = ((above.abs() * 8.0) as u32).min(3);
+        let error = truth.wrapping_sub(predicted).wrapping_mul(sign);
+        let error = self.model.residual(coder, hint.class, hint.scales, eighths, error);
         predicted.wrapping_add(error.wrapping_mul(sign))
     }
 
-    /// Codes a value that may be guessed, but is no likelier for having been seen.
-    pub fn code_guessed(&mut self, coder: &mut impl Coder, hint: &Hint, truth: i64) -> i64 {
-        let guessed = self.code_guesses(coder, hint, truth);
-        let value = guessed.unwrap_or_else(|| self.code_plain(coder, hint, truth));
-        self.record(hint, value, if guessed.is_some() { 0 } else { 2 });
-        value
-    }
-
-    fn record(&mut self, hint: &Hint, value: i64, way: u32) {
-        (self.last_way, self.last_hits) = (way, 0);
-        for (k, (record, guess)) in self.records[hint.role].iter_mut().zip(hint.guesses).enumerate() {
-            let hit = *guess == Some(value);
-            record.recent = record.recent << 2 | (u32::from(guess.is_some()) + u32::from(hit));
-            if guess.is_some() {
-                record.run = if hit { (record.run + 1).min(255) } else { 0 };
-                record.rate = record.rate - (record.rate >> 4) + if hit { 1 << 12 } else { 0 };
-            }
-            self.last_hits |= u32::from(hit) << k;
-        }
-    }
-
     fn code_recurring(&mut self, coder: &mut impl Coder, hint: &Hint, truth: i64) -> i64 {
-        let guessed = self.code_guesses(coder, hint, truth);
-        let (value, way, crowding) = match guessed {
-            Some(value) => (value, 0, 0),
+        let Outcome { value, way, earned } = match self.guesses.code(coder, &mut self.model, hint, truth) {
+            Some(value) => {
+                Outcome { value, way: Way::Guessed, earned: hint.scales[0].0.saturating_sub(SCALE_OF_A_GUESS) }
+            }
             None => self.code_unguessed(coder, hint, truth),
         };
-        self.record(hint, value, way);
-        self.remember(hint.lane, value);
-
-        // A repeat earns the bits by which it beats a residual, and every value costs a little.
+        self.guesses.record(hint, value, way);
         let lane = &mut self.lanes[hint.lane];
-        let earned = [hint.scales[0].0 as i32 - 6, 6 - crowding as i32, 0][way as usize].max(0);
-        lane.credit = (lane.credit + 2 * earned - 1).min(1024);
-        if lane.credit < -64 {
-            (lane.credit, lane.pause) = (0, 1024);
-        }
+        lane.seen.add(value);
+        lane.settle(earned);
         value
     }
 
-    /// Asks about each distinct guess, those with the best records first.
-    fn code_guesses(&mut self, coder: &mut impl Coder, hint: &Hint, truth: i64) -> Option<i64> {
-        let records = &self.records[hint.role];
-        // For each distinct value: its support, which guesses agree on it, and the best of them.
-        let (mut options, mut count) = ([(0u32, 0u32, 0usize, 0i64); MOST_GUESSES], 0);
-        for (k, guess) in hint.guesses.iter().enumerate() {
-            let Some(value) = *guess else { continue };
-            let at = options[..count].iter().position(|option| option.3 == value).unwrap_or(count);
-            let (support, agreeing, best, _) = options[at];
-            let best = if at == count || records[k].rate > records[best].rate { k } else { best };
-            let weight = (records[k].rate >> 4).pow(2) >> 8 << (records[k].run.min(2) + (self.last_hits >> k & 1));
-            options[at] = (support + weight, agreeing | 1 << k, best, value);
-            count = count.max(at + 1);
-        }
-        options[..count].sort_unstable_by_key(|&(support, agreeing, ..)| (std::cmp::Reverse(support), agreeing));
-        let role = hint.role as u32;
-        for (attempt, &(support, agreeing, best, value)) in (0..6).zip(&options[..count]) {
-            if support < 128 {
-                break;
-            }
-            let distance = Scale::of(value.abs_diff(hint.predicted.0) as f64).0;
-            let beyond =
-                if distance == 0 { 0 } else { 1 + (distance + 8).saturating_sub(hint.scales[0].0).min(16) / 2 };
-            let run =
-                (0..hint.guesses.len()).filter(|k| agreeing >> k & 1 == 1).map(|k| records[k].run).fold(0, u32::max);
-            let contexts = [
-                context([support.ilog2(), attempt.min(2)]),
-                context([role, agreeing]),
-                context([role, best as u32, records[best].recent & 15, attempt.min(1)]),
-                context([hint.class, role, best as u32]),
-                context([beyond, (hint.scales[0].0 / 4).min(3)]),
-                context([role, agreeing & self.last_hits, self.last_way]),
-                context([agreeing.count_ones(), count as u32, attempt]),
-                context([Scale::of(run.into()).0, (agreeing & self.last_hits).count_ones().min(3), attempt.min(1)]),
-            ];
-            if self.model.bit(coder, GUESS, contexts, value == truth) {
-                return Some(value);
-            }
-        }
-        None
-    }
-
-    /// Returns the value, whether it was seen (1) or new (2), and how crowded the seen values are there.
-    fn code_unguessed(&mut self, coder: &mut impl Coder, hint: &Hint, truth: i64) -> (i64, u32, u32) {
-        let (seen, predicted) = (&self.lanes[hint.lane].seen, hint.predicted.0);
-        let rank = |value: i64| seen.partition_point(|&other| other < value);
-        let reach = 2i64 << (hint.scales[0].0 / 2).min(60);
-        let (centre, nearby) =
-            (rank(predicted), rank(predicted.saturating_add(reach)) - rank(predicted.saturating_sub(reach)));
-        let crowding = (Scale::of(nearby as f64).0 + 12).saturating_sub(Scale::of(2.0 * reach as f64).0) / 2;
-        if seen.is_empty() || crowding > 4 {
-            return (self.residual(coder, hint, predicted, truth), 2, crowding);
-        }
-        let found = seen.binary_search(&truth).ok();
-        let size = Scale::of(nearby as f64 / 4.0);
-        let contexts = [
-            context([crowding, size.0.min(6)]),
-            context([hint.role as u32, self.last_way]),
-            hint.class,
-            hint.lane as u32,
-        ];
-        if self.model.bit(coder, SEEN, contexts, found.is_some()) {
-            let scales = [size, Scale::of(seen.len() as f64), size];
-            let is_at = u32::from(seen.get(centre) == Some(&predicted));
-            let offset = self.model.residual(
-                coder,
-                hint.class << 2 | 3,
-                scales,
-                is_at,
-                found.unwrap_or(0) as i64 - centre as i64,
-            );
-            return (
-                seen[(centre as i64).saturating_add(offset).clamp(0, seen.len() as i64 - 1) as usize],
-                1,
-                crowding,
-            );
-        }
-        // Count only the values not seen, unless that could overflow.
-        if seen[0] < -(1 << 62) || seen[seen.len() - 1] > 1 << 62 {
-            return (self.residual(coder, hint, predicted, truth), 2, crowding);
-        }
-        let (from, to) = (predicted.wrapping_sub(centre as i64), truth.wrapping_sub(rank(truth) as i64));
-        let unseen = self.residual(coder, hint, from, to);
+    /// Codes a seen value by its rank among those, and a new one by its rank among the others.
+    fn code_unguessed(&mut self, coder: &mut impl Coder, hint: &Hint, truth: i64) -> Outcome {
         let seen = &self.lanes[hint.lane].seen;
-        let (mut low, mut high) = (0, seen.len());
-        while low < high {
-            let middle = low.midpoint(high);
-            if seen[middle] - middle as i64 <= unseen { low = middle + 1 } else { high = middle }
+        let (predicted, _) = hint.predicted;
+        let reach = 2i64 << hint.scales[0].bits().min(60);
+        let nearby = seen.rank(predicted.saturating_add(reach)) - seen.rank(predicted.saturating_sub(reach));
+        let width = Scale::of(2.0 * reach as f64);
+        let crowding = (Scale::of(nearby as f64).0 + 2 * FULL_CROWDING).saturating_sub(width.0) / 2;
+        if seen.len() == 0 || crowding > MOST_CROWDING {
+            return Outcome::new_value(self.code_plain(coder, hint, truth));
         }
-        (unseen.wrapping_add(low as i64), 2, crowding)
-    }
-}
 
-/// Remembers the value that last followed each key.
-pub struct Memo<T> {
-    slots: Vec<Option<(u32, T)>>,
-}
-
-impl<T: Copy> Memo<T> {
-    pub fn new(entries: usize) -> Self {
-        Self { slots: vec![None; (2 * entries).clamp(256, 1 << 15).next_power_of_two()] }
-    }
-
-    #[inline]
-    pub fn key<const N: usize>(parts: [i64; N]) -> u64 {
-        scramble(
-            parts
-                .iter()
-                .fold(0, |key: u64, &part| (key.rotate_left(23) ^ part as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15)),
-        )
-    }
-
-    #[inline]
-    pub fn get(&self, key: u64) -> Option<T> {
-        self.slots[key as usize & (self.slots.len() - 1)]
-            .filter(|&(check, _)| check == (key >> 32) as u32)
-            .map(|(_, value)| value)
-    }
-
-    #[inline]
-    pub fn set(&mut self, key: u64, value: T) {
-        let at = key as usize & (self.slots.len() - 1);
-        self.slots[at] = Some(((key >> 32) as u32, value));
+        let found = seen.find(truth);
+        let centre = seen.rank(predicted) as i64;
+        // The reach is several times the expected error, so only a part of the values within it lie in the way.
+        let rank_error = Scale::of(nearby as f64 / 4.0);
+        let by_crowding = context([crowding, rank_error.0.min(6)]);
+        let by_last_value = context([hint.role as u32, self.guesses.last_way as u32]);
+        let contexts = [by_crowding, by_last_value, hint.class, hint.lane as u32];
+        if self.model.bit(coder, IS_SEEN, contexts, found.is_some()) {
+            let scales = [rank_error, Scale::of(seen.len() as f64), rank_error];
+            let lean = u32::from(seen.select(centre) == predicted);
+            let offset = found.unwrap_or(0) as i64 - centre;
+            let offset = self.model.residual(coder, hint.class << 2 | RANK_CLASS, scales, lean, offset);
+            // The sparser the seen values, the more a rank saves.
+            return Outcome {
+                value: seen.select(centre.saturating_add(offset)),
+                way: Way::Seen,
+                earned: FULL_CROWDING - crowding,
+            };
+        }
+        if !seen.can_skip() {
+            return Outcome::new_value(self.code_plain(coder, hint, truth));
+        }
+        let number = self.residual(coder, hint, predicted.wrapping_sub(centre), seen.skipping(truth));
+        Outcome::new_value(self.lanes[hint.lane].seen.unseen(number))
     }
 }
