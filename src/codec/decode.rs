@@ -62,7 +62,7 @@ fn decode_surface(streams: &[Stream<&[u8]>], with_poses: bool, options: &Options
     else {
         return Err(Error::damaged("the description is missing"));
     };
-    let mut description = coder.code(Port::Read(bytes), &Description::default(), blocks.len(), limits)?;
+    let mut description = coder.code(Port::Read(bytes), &Description::default(), None, blocks.len(), limits)?;
     description.has_twins |= with_poses;
 
     let decode_block = |(number, stream): (usize, &&Stream<&[u8]>)| {

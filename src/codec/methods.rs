@@ -10,11 +10,11 @@ use super::statements::Differences;
 use super::v1::attributes::{Topology, Wedges};
 use super::v1::description::Description;
 use super::v1::entropy::Effort;
-use super::v1::layers::{LayerCoder, Layers, Order, SplitVertices};
+use super::v1::layers::{LayerCoder, Order, Properties, SplitVertices};
 use super::v1::surface::{BlockPlan, Budget, Setting, Source, Surface};
-use super::v1::{QUICK, THOROUGH};
+use super::v1::{Choices, QUICK, THOROUGH};
 use crate::error::{Error, Result};
-use crate::mesh::{Attribute, Heading, Mesh, Role};
+use crate::mesh::{Attribute, ById, CellId, Heading, Mesh, Role, VertexId};
 use crate::options::{Limits, Options};
 
 /// Every method, by kind and number, with the format version that brought it.
@@ -165,7 +165,14 @@ pub trait FilesMethod: Sync {
 
 pub trait DescriptionMethod: Sync {
     /// `blocks` is the number of surface streams. A decoder passes the default description as `truth`.
-    fn code(&self, port: Port, truth: &Description, blocks: usize, limits: &Limits) -> Result<Description>;
+    fn code(
+        &self,
+        port: Port,
+        truth: &Description,
+        choices: Option<&dyn Choices>,
+        blocks: usize,
+        limits: &Limits,
+    ) -> Result<Description>;
 }
 
 pub trait SurfaceMethod: Sync {
@@ -189,9 +196,9 @@ pub struct Groundwork<'a> {
     pub topology: &'a Topology<'a>,
     pub vertices: &'a Wedges,
     /// For each cell, whether it only stands for a vertex that no cell of the mesh uses.
-    pub is_loose: &'a [bool],
+    pub is_loose: &'a ById<CellId, bool>,
     /// For the encoder: the mesh's vertex for each of `vertices`.
-    pub real_vertices: &'a [u32],
+    pub real_vertices: &'a [VertexId],
 }
 
 pub trait OrderMethod: Sync {
@@ -204,8 +211,8 @@ pub trait AttributeMethod: Sync {
 }
 
 pub trait PropertiesMethod: Sync {
-    /// Fills in the columns and labels of `layers`. `sequence` has the cells in the order of the mesh.
-    fn code(&self, port: Port, groundwork: Groundwork, sequence: &[u32], layers: &mut Layers) -> Result<()>;
+    /// `sequence` has the cells in the order of the mesh.
+    fn code(&self, port: Port, groundwork: Groundwork, sequence: &[CellId]) -> Result<Properties>;
 }
 
 pub trait StatementsMethod: Sync {

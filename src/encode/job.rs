@@ -5,6 +5,7 @@ use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
+use super::choices::Estimates;
 use super::layout::lay_out;
 use super::precision::position_grid;
 use crate::codec::SURFACE_SHARE;
@@ -147,7 +148,7 @@ impl<'a> Job<'a> {
             rounded,
             has_twins: keeps_sequence || has_split_vertices || mesh.has_properties() || !mesh.attributes.is_empty(),
         };
-        Self { original: Original { mesh, welded, keeps_sequence }, description, options }
+        Self { original: Original { mesh, welded, keeps_sequence, choices: &Estimates }, description, options }
     }
 
     /// Whether the mesh is large enough to keep every thread busy with one task.
@@ -162,7 +163,7 @@ impl<'a> Job<'a> {
     }
 
     pub fn prices(&self) -> Prices {
-        let Original { mesh, welded, keeps_sequence } = self.original;
+        let Original { mesh, welded, keeps_sequence, .. } = self.original;
         Prices {
             step: self.description.precision().step(welded.shape.bounding_box().magnitude()),
             max_error: self.description.bounds.max_error,
@@ -202,7 +203,7 @@ impl<'a> Job<'a> {
         let surface = Surface::join(surfaces);
 
         writer.with(Kind::Description, |method, port| match method.coder {
-            Coder::Description(coder) => coder.code(port, &description, blocks.len(), limits),
+            Coder::Description(coder) => coder.code(port, &description, Some(&Estimates), blocks.len(), limits),
             _ => Err(method.misplaced()),
         })?;
         let headings = &self.original.mesh.headings;

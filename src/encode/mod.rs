@@ -1,7 +1,9 @@
 //! The encoder's choices. Any choice decodes to the right mesh, so all of this can change freely.
 
 pub mod archive;
+pub mod choices;
 pub mod general;
+mod grids;
 mod job;
 mod layout;
 mod mesh;

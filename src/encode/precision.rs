@@ -2,7 +2,7 @@
 
 use crate::codec::v1::grid::Grid;
 use crate::geometry::{BoundingBox, Vec3};
-use crate::mesh::{Attribute, Bounds, Format, Mesh, Scalar};
+use crate::mesh::{Attribute, Format, Mesh, Scalar};
 use crate::symmetry::sample;
 
 /// How far writing and reading as `scalar` can move two numbers of this size apart.
@@ -69,9 +69,4 @@ pub fn uv_grid(values: &[Vec3], outline: &Attribute, uv_error: f64) -> Grid {
     let magnitude = BoundingBox::around(values.iter().copied()).magnitude() + uv_error;
     let step = 2.0 * (uv_error - rounding(outline.scalar, magnitude));
     (step > 0.0).then(|| coarser(exact, step, outline.scalar, magnitude)).flatten().unwrap_or(exact)
-}
-
-/// The distance that a unit normal may move, or zero if normals are stored exactly.
-pub fn normal_chord(bounds: &Bounds, scalar: Scalar) -> f64 {
-    Some(bounds.normal_chord() - 2e-7).filter(|&chord| chord > 1e-6 && !scalar.is_integer()).unwrap_or(0.0)
 }

@@ -107,6 +107,8 @@ typed_ids! {
     CellId;
     /// One place in one cell's list of vertices, counted through all the cells.
     CornerId;
+    /// The corners at one point that share a vertex, or a value of an attribute.
+    WedgeId;
 }
 
 /// Consecutive indices.

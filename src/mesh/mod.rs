@@ -25,7 +25,7 @@ pub use compare::Bounds;
 pub(crate) use compare::{Correspondence, compare};
 pub(crate) use drawing::{Drawing, DrawnVertex, Shading};
 pub(crate) use headings::{Heading, Statement};
-pub(crate) use ids::{ById, CellId, CornerId, Id, PointId, Span, VertexId};
+pub(crate) use ids::{ById, CellId, CornerId, Id, PointId, Span, VertexId, WedgeId};
 pub(crate) use lists::{Interner, Lists, NONE, Partition, gather, invert, par_gather, scramble};
 pub(crate) use pairing::pair_up;
 pub(crate) use properties::{

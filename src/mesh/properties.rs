@@ -155,9 +155,6 @@ pub enum NoteKind {
 }
 
 impl NoteKind {
-    pub const ALL: [Self; 6] =
-        [Self::Comment, Self::Statement, Self::Info, Self::StlHeader, Self::Surplus, Self::Spelling];
-
     /// Whether any format can hold it as a comment.
     pub fn is_prose(self) -> bool {
         matches!(self, Self::Comment | Self::Info | Self::StlHeader)

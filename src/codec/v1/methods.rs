@@ -1,14 +1,16 @@
 //! The two methods of version 1, as the table of methods calls them. Each stream is one run of the range coder.
 
+use super::Choices;
 use super::attributes::Topology;
 use super::description::Description;
 use super::entropy::{Decoder, Effort};
-use super::layers::{LayerCoder, Layers, Order, SplitVertices};
+use super::layers::{LayerCoder, Order, Properties, SplitVertices};
+use super::layers::{code_attribute, code_order, code_properties, code_vertices};
 use super::surface::{BlockPlan, Budget, Setting, Source, Surface, code_block};
 use crate::codec::methods::{AttributeMethod, DescriptionMethod, Groundwork, Kind, OrderMethod, Port};
 use crate::codec::methods::{PropertiesMethod, SurfaceMethod, VerticesMethod};
 use crate::error::{Error, Result};
-use crate::mesh::{Attribute, Role};
+use crate::mesh::{Attribute, CellId, Role};
 use crate::options::Limits;
 
 /// The number of the method that is [`Effort::Thorough`], for every kind of stream.
@@ -47,8 +49,15 @@ pub fn check_end(decoder: &Decoder, kind: Kind) -> Result<()> {
 }
 
 impl DescriptionMethod for Effort {
-    fn code(&self, port: Port, truth: &Description, blocks: usize, limits: &Limits) -> Result<Description> {
-        range_coded!(port, Kind::Description, |coder| Description::code(coder, truth, blocks, limits))
+    fn code(
+        &self,
+        port: Port,
+        truth: &Description,
+        choices: Option<&dyn Choices>,
+        blocks: usize,
+        limits: &Limits,
+    ) -> Result<Description> {
+        range_coded!(port, Kind::Description, |coder| Description::code(coder, truth, choices, blocks, limits))
     }
 }
 
@@ -66,35 +75,25 @@ impl SurfaceMethod for Effort {
 
 impl VerticesMethod for Effort {
     fn code(&self, port: Port, layer: &LayerCoder, topology: &Topology) -> Result<SplitVertices> {
-        range_coded!(port, Kind::Vertices, |coder| layer.code_vertices(coder, *self, topology))
+        range_coded!(port, Kind::Vertices, |coder| code_vertices(coder, *self, layer, topology))
     }
 }
 
 impl OrderMethod for Effort {
     fn code(&self, port: Port, groundwork: Groundwork) -> Result<Order> {
-        let Groundwork { layer, topology, vertices, is_loose, real_vertices } = groundwork;
-        range_coded!(port, Kind::Order, |coder| {
-            Ok::<_, Error>(layer.code_order(coder, *self, topology, vertices, real_vertices, is_loose))
-        })
+        range_coded!(port, Kind::Order, |coder| Ok::<_, Error>(code_order(coder, *self, groundwork)))
     }
 }
 
 impl AttributeMethod for Effort {
     fn code(&self, port: Port, groundwork: Groundwork, role: Role, outline: &Attribute) -> Result<Attribute> {
-        let Groundwork { layer, topology, vertices, is_loose, real_vertices } = groundwork;
         let kind = if role == Role::Normal { Kind::Normals } else { Kind::Uvs };
-        let is_loose = |corner: usize| is_loose[topology.owner(corner)];
-        range_coded!(port, kind, |coder| {
-            layer.code_attribute(coder, *self, topology, (role, outline), (vertices, real_vertices), is_loose)
-        })
+        range_coded!(port, kind, |coder| code_attribute(coder, *self, groundwork, role, outline))
     }
 }
 
 impl PropertiesMethod for Effort {
-    fn code(&self, port: Port, groundwork: Groundwork, sequence: &[u32], layers: &mut Layers) -> Result<()> {
-        let Groundwork { layer, topology, vertices, real_vertices, .. } = groundwork;
-        range_coded!(port, Kind::Properties, |coder| {
-            layer.code_properties(coder, *self, topology, (vertices, real_vertices), sequence, layers)
-        })
+    fn code(&self, port: Port, groundwork: Groundwork, sequence: &[CellId]) -> Result<Properties> {
+        range_coded!(port, Kind::Properties, |coder| code_properties(coder, *self, groundwork, sequence))
     }
 }

@@ -1,74 +1,93 @@
 //! Turns a surface and its layers into a mesh.
 
-use super::Layers;
+use super::attribute::is_verbatim;
+use super::order::Numbering;
+use super::{Layers, Order, Properties, SplitVertices};
+use crate::codec::v1::attributes::Wedges;
 use crate::codec::v1::surface::Surface;
 use crate::mesh::{
-    Attribute, Attributes, CellId, Cells, KINDS_WITH_COLUMNS, Mesh, NONE, VertexId, gather, invert, weld,
+    Attribute, Attributes, CellId, CellKind, Cells, Column, CornerId, Id, KINDS_WITH_COLUMNS, Mesh, NONE, PointId,
+    VertexId, WedgeId, gather, weld,
 };
+
+/// The cells of the mesh, and what its vertices and corners were on the surface.
+struct Renumbered {
+    cells: Cells<VertexId>,
+    wedges: Vec<WedgeId>,
+    corners: Vec<CornerId>,
+}
+
+impl Renumbered {
+    fn new(old: &Cells<PointId>, vertices: &Wedges, order: &Order) -> Self {
+        let numbering = order.numbering.as_ref();
+        let number = |wedge: WedgeId| numbering.map_or(VertexId(wedge.0), |numbering| numbering.numbers[wedge]);
+        let mut cells = Cells::default();
+        cells.reserve(order.sequence.len(), old.corner_count());
+        let mut corners = Vec::with_capacity(old.corner_count());
+        for &cell in &order.sequence {
+            let own = old.corners(cell);
+            let in_order = own.round_from(numbering.map_or(own.start, |numbering| numbering.starts[cell]));
+            cells.push(old.kinds[cell], in_order.clone().map(|corner| number(vertices.of_corner[corner])));
+            corners.extend(in_order);
+        }
+        let wedges = numbering.map_or_else(|| vertices.first_corners.ids().collect(), Numbering::by_number);
+        Self { cells, wedges, corners }
+    }
+
+    fn attribute(&self, attribute: Attribute, vertices: &Wedges, is_verbatim: bool) -> Attribute {
+        let Some(of_corner) = &attribute.corners else {
+            return Attribute { values: gather(&attribute.values, &self.wedges), ..attribute };
+        };
+        if is_verbatim {
+            return Attribute { corners: Some(gather(of_corner, &self.corners)), ..attribute };
+        }
+        // Values that go with the vertices are numbered like them, as in `f 1/1 2/2 3/3`.
+        if of_corner.iter().eq(vertices.of_corner.iter().map(|wedge| &wedge.0)) {
+            let corners = self.cells.items().iter().map(|vertex| vertex.0).collect();
+            return Attribute { values: gather(&attribute.values, &self.wedges), corners: Some(corners), ..attribute };
+        }
+        // Others are listed once each, though a wedge at every point that has them holds a copy.
+        let (values, distinct): (_, Vec<u32>) = weld(&attribute.values);
+        let index_at = |&corner: &CornerId| of_corner[corner].some().map_or(NONE, |wedge| distinct[wedge.index()]);
+        Attribute { values, corners: Some(self.corners.iter().map(index_at).collect()), ..attribute }
+    }
+}
+
+/// The table of one kind of cell, with its rows in the order of `sequence`.
+fn in_sequence(columns: &[Column], kind: CellKind, cells: &Cells<PointId>, sequence: &[CellId]) -> Vec<Column> {
+    if columns.is_empty() {
+        return Vec::new();
+    }
+    let rows = cells.rows();
+    let in_order: Vec<u32> =
+        sequence.iter().filter(|&&cell| cells.kinds[cell] == kind).map(|&cell| rows[cell]).collect();
+    columns.iter().map(|column| column.select(&in_order)).collect()
+}
 
 /// Builds the mesh, in its final numbering.
 pub fn assemble(outline: Mesh, surface: Surface, layers: Layers) -> Mesh {
-    let Layers { vertices, positions, sequence, numbering, attributes, vertex_columns, cell_columns, labels } = layers;
-    let (Some(vertices), Some(positions), Some(sequence)) = (vertices, positions, sequence) else {
+    let Layers { arrangement, uvs, normals, properties } = layers;
+    let Properties { vertex_columns, cell_columns, labels } = properties;
+    let Some((SplitVertices { vertices, positions, .. }, order)) = arrangement else {
         return Mesh {
             positions: surface.shape.points.into_vec().into(),
             cells: surface.shape.cells.into_mapped(|point| VertexId(point.0)),
-            cell_labels: labels,
+            cell_labels: labels.into_vec(),
             ..outline
         };
     };
-    let (numbers, starts) = numbering.unwrap_or_else(|| ((0..vertices.len() as u32).collect(), Vec::new()));
-    let (old, by_number): (_, Vec<u32>) = (&surface.shape.cells, invert(&numbers, numbers.len()));
-    let (mut cells, mut corners) = (Cells::default(), Vec::with_capacity(old.corner_count()));
-    cells.reserve(sequence.len(), old.corner_count());
-    for &cell in &sequence {
-        let own = old.corners(CellId(cell)).indices();
-        let start = own.start + starts.get(cell as usize).map_or(0, |&start| start as usize);
-        let in_order = (start..own.end).chain(own.start..start);
-        cells.push(
-            old.kinds[CellId(cell)],
-            in_order.clone().map(|corner| VertexId(numbers[vertices.of_corner[corner] as usize])),
-        );
-        corners.extend(in_order.map(|corner| corner as u32));
-    }
-
-    let is_verbatim = outline.cites_attributes();
-    let [uvs, normals] = attributes.map(|attribute| {
-        let attribute = attribute?;
-        let Some(of_corner) = &attribute.corners else {
-            return Some(Attribute { values: gather(&attribute.values, &by_number), ..attribute });
-        };
-        let mut indices = gather(of_corner, &corners);
-        if is_verbatim {
-            return Some(Attribute { corners: Some(indices), ..attribute });
-        }
-        // Values that go with the vertices are numbered like them. Others are listed once each.
-        if *of_corner == vertices.of_corner {
-            return Some(Attribute {
-                values: gather(&attribute.values, &by_number),
-                corners: Some(cells.items().iter().map(|vertex| vertex.0).collect()),
-                ..attribute
-            });
-        }
-        let (values, distinct) = weld(&attribute.values);
-        indices.iter_mut().filter(|index| **index != NONE).for_each(|index| *index = distinct[*index as usize]);
-        Some(Attribute { values, corners: Some(indices), ..attribute })
-    });
-    let rows = old.rows();
-    let cell_columns = std::array::from_fn(|table| {
-        let of_kind = sequence
-            .iter()
-            .filter(|&&cell| !cell_columns[table].is_empty() && old.kinds[CellId(cell)] == KINDS_WITH_COLUMNS[table]);
-        let in_order: Vec<u32> = of_kind.map(|&cell| rows[CellId(cell)]).collect();
-        cell_columns[table].iter().map(|column| column.select(&in_order)).collect()
-    });
+    let old = &surface.shape.cells;
+    let new = Renumbered::new(old, &vertices, &order);
+    let is_verbatim = is_verbatim(&outline);
+    let [uvs, normals] = [uvs, normals].map(|attribute| Some(new.attribute(attribute?, &vertices, is_verbatim)));
+    let cell_table = |table: usize| in_sequence(&cell_columns[table], KINDS_WITH_COLUMNS[table], old, &order.sequence);
     Mesh {
-        positions: gather(&positions, &by_number).into(),
-        vertex_columns: vertex_columns.iter().map(|column| column.select(&by_number)).collect(),
-        cell_labels: if labels.is_empty() { labels } else { gather(&labels, &sequence) },
-        cells,
+        positions: gather(&positions, &new.wedges).into(),
         attributes: Attributes::of_uvs_and_normals(uvs, normals),
-        cell_columns,
+        vertex_columns: vertex_columns.iter().map(|column| column.select(&new.wedges)).collect(),
+        cell_columns: std::array::from_fn(cell_table),
+        cell_labels: if labels.is_empty() { Vec::new() } else { gather(&labels, &order.sequence) },
+        cells: new.cells,
         ..outline
     }
 }
