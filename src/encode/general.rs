@@ -4,6 +4,7 @@ use std::io::Write;
 
 use lzma_rust2::{Lzma2Options, Lzma2Writer, LzmaOptions};
 
+use super::noise::is_noise;
 use crate::codec::general::WINDOW_BYTES;
 use crate::error::Result;
 
@@ -13,6 +14,15 @@ const MOST_DICTIONARY_BYTES: u32 = WINDOW_BYTES / 4;
 /// Settings are tried on this many stretches of this length, spread over the bytes.
 const SAMPLE_STRETCHES: usize = 4;
 const STRETCH_BYTES: usize = 8 << 10;
+
+/// A sample of compressed files shrinks by less than this share, which their headers explain.
+const MOST_SAVING_IN_NOISE: f64 = 0.05;
+
+/// The control bytes of LZMA2 for chunks that are not compressed, and the most that such a chunk holds.
+const END: u8 = 0;
+const FIRST_STORED_CHUNK: u8 = 1;
+const LATER_STORED_CHUNK: u8 = 2;
+const STORED_CHUNK_BYTES: usize = 1 << 16;
 
 /// What LZMA predicts a literal byte from: the top bits of the byte before, and the low bits of its offset.
 #[derive(Clone, Copy)]
@@ -40,11 +50,26 @@ pub fn compress(bytes: &[u8]) -> Result<Vec<u8>> {
     if sample.len() == bytes.len() {
         return Ok(best);
     }
+    if 1.0 - (best.len() as f64 / sample.len() as f64) < MOST_SAVING_IN_NOISE && is_noise(bytes) {
+        return Ok(stored(bytes));
+    }
     // In what is compressed already, only long repeats are left to find, and a quick search finds those.
     let search = if best.len() >= sample.len() { LzmaOptions::with_preset(0) } else { thorough() };
     // Few contexts learn faster, which counts for the sample but not for the whole.
     let contexts = if best_contexts.offset_bits == 0 { FOR_TEXT } else { best_contexts };
     compress_with(bytes, contexts, search)
+}
+
+/// The bytes as they are, in a stream. The crate's writer would search them first.
+fn stored(bytes: &[u8]) -> Vec<u8> {
+    let mut stream = Vec::new();
+    for chunk in bytes.chunks(STORED_CHUNK_BYTES) {
+        stream.push(if stream.is_empty() { FIRST_STORED_CHUNK } else { LATER_STORED_CHUNK });
+        stream.extend(((chunk.len() - 1) as u16).to_be_bytes());
+        stream.extend(chunk);
+    }
+    stream.push(END);
+    stream
 }
 
 /// The search of `xz -9e`.
@@ -88,7 +113,13 @@ mod tests {
     #[test]
     fn bytes_of_any_kind_come_back_and_shrink_if_they_can() {
         let floats: Vec<u8> = (0..20_000).flat_map(|k| (k as f32 * 0.25).to_le_bytes()).collect();
-        let cases = [(Vec::new(), 1), (b"a".to_vec(), 5), (floats, 20_000), (noise(70_000).repeat(2), 73_000)];
+        let cases = [
+            (Vec::new(), 1),
+            (b"a".to_vec(), 5),
+            (floats, 20_000),
+            (noise(70_000).repeat(2), 73_000),
+            (noise(140_000), 140_010),
+        ];
         for (bytes, most) in cases {
             let stream = compress(&bytes).unwrap();
             assert!(stream.len() <= most, "{} bytes became {}", bytes.len(), stream.len());

@@ -7,6 +7,7 @@ mod grids;
 mod job;
 mod layout;
 mod mesh;
+mod noise;
 mod piece;
 pub mod precision;
 pub mod scene;
