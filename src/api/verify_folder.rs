@@ -10,8 +10,10 @@ use rayon::prelude::*;
 use super::archive::listing_failed;
 use super::comparison::{Comparison, DifferenceKind, has_bytes, require};
 use super::files::{named_format, read, read_file};
+use super::permissions::Permissions;
 use super::unpack::{compare_unaided, verify};
 use super::update::LOG_NAME;
+use crate::codec::archive::OWNER_MAY_RUN;
 use crate::error::{Error, ErrorKind, Result};
 use crate::formats::is_stray;
 use crate::mesh::{Bounds, Format};
@@ -20,7 +22,7 @@ use crate::waves::waves;
 
 /// Checks that `other` holds every file of the folder `original`. A mesh `a/b.obj` is held by `a/b.obj.cog` as
 /// [`verify`] judges it, or by an `a/b.obj` with the same values. A buffer file is held if its scene is. Any other
-/// file is held by the same bytes.
+/// file is held by the same bytes. A copy must also have the same run bits, empty folders and links to folders.
 ///
 /// Where `other` is a folder of `.cog` files, what is no mesh need not be there, and is only named as
 /// [left behind](DifferenceKind::LeftBehind). The two may be one folder, with each `.cog` beside its mesh.
@@ -38,6 +40,7 @@ pub fn verify_folder(original: impl AsRef<Path>, other: impl AsRef<Path>, option
     findings.comparison.files += buffers.len();
     folders.compare_all(&others, &mut findings, options)?;
 
+    folders.compare_bare_names(&mut findings.comparison)?;
     for name in folders.theirs.difference(&folders.ours) {
         if !folders.holds_cogs || is_packed_mesh(name) && !folders.ours.contains(&name.with_extension("")) {
             findings.comparison.note(name.clone(), DifferenceKind::Extra);
@@ -52,8 +55,17 @@ struct Folders<'a> {
     other: &'a Path,
     ours: BTreeSet<PathBuf>,
     theirs: BTreeSet<PathBuf>,
+    our_bare_names: Vec<PathBuf>,
     /// Whether `other` was made by packing each mesh, and so need hold nothing else.
     holds_cogs: bool,
+}
+
+#[derive(Default)]
+struct Listing {
+    /// With the links that lead to files.
+    files: BTreeSet<PathBuf>,
+    /// Empty folders, and the other links.
+    bare_names: Vec<PathBuf>,
 }
 
 #[derive(Default)]
@@ -79,15 +91,15 @@ impl Findings {
 
 impl<'a> Folders<'a> {
     fn list(original: &'a Path, other: &'a Path) -> Result<Self> {
-        let mut ours = files_in(original, other)?;
-        let mut theirs = files_in(other, original)?;
+        let Listing { files: mut ours, bare_names: our_bare_names } = listing(original, other)?;
+        let mut theirs = listing(other, original)?.files;
         let is_one_folder = original.canonicalize().ok() == other.canonicalize().ok();
         if is_one_folder {
             ours.retain(|name| !is_packed_mesh(name));
             theirs.retain(|name| is_packed_mesh(name));
         }
         let holds_cogs = is_one_folder || theirs.difference(&ours).any(|name| is_packed_mesh(name));
-        Ok(Self { original, other, ours, theirs, holds_cogs })
+        Ok(Self { original, other, ours, theirs, our_bare_names, holds_cogs })
     }
 
     fn compare_all(&self, names: &[&PathBuf], findings: &mut Findings, options: &Options) -> Result<()> {
@@ -117,6 +129,21 @@ impl<'a> Folders<'a> {
         self.theirs.contains(name).then(|| compare_with_copy(&original, &self.other.join(name), options))
     }
 
+    fn compare_bare_names(&self, comparison: &mut Comparison) -> Result<()> {
+        for name in &self.our_bare_names {
+            let link = self.original.join(name).read_link().ok();
+            let theirs = self.other.join(name);
+            if self.holds_cogs {
+                link.iter().for_each(|_| comparison.note(name.clone(), DifferenceKind::LeftBehind));
+            } else if theirs.symlink_metadata().is_err() {
+                comparison.note(name.clone(), DifferenceKind::Missing);
+            } else if theirs.read_link().ok() != link || link.is_none() && !theirs.is_dir() {
+                comparison.add(name.clone(), Err(Error::mismatch("it is not the same link or folder")))?;
+            }
+        }
+        Ok(())
+    }
+
     fn absence(&self, name: &Path, options: &Options) -> DifferenceKind {
         let path = self.original.join(name);
         // That is what `pack` would have packed, or have failed on.
@@ -126,18 +153,22 @@ impl<'a> Folders<'a> {
     }
 }
 
-/// The names of the files in a folder, less those in `apart` if that lies within it.
-fn files_in(folder: &Path, apart: &Path) -> Result<BTreeSet<PathBuf>> {
+/// The names in a folder, less those in `apart` if that lies within it.
+fn listing(folder: &Path, apart: &Path) -> Result<Listing> {
     let apart = apart.canonicalize().ok();
     let is_apart = |found: &walkdir::DirEntry| found.file_type().is_dir() && found.path().canonicalize().ok() == apart;
-    let mut names = BTreeSet::new();
+    let mut listing = Listing::default();
     for found in walkdir::WalkDir::new(folder).min_depth(1).into_iter().filter_entry(|found| !is_apart(found)) {
         let found = found.map_err(|error| listing_failed(error, folder))?;
-        if found.path().is_file() && found.file_name() != LOG_NAME {
-            names.insert(found.path().strip_prefix(folder).unwrap_or(found.path()).to_owned());
+        let path = found.path();
+        let name = path.strip_prefix(folder).unwrap_or(path).to_owned();
+        if path.is_file() {
+            listing.files.extend((found.file_name() != LOG_NAME).then_some(name));
+        } else if found.path_is_symlink() || path.read_dir().is_ok_and(|mut within| within.next().is_none()) {
+            listing.bare_names.push(name);
         }
     }
-    Ok(names)
+    Ok(listing)
 }
 
 fn with_cog(name: &Path) -> PathBuf {
@@ -157,6 +188,8 @@ fn compare_with_cog(original: &Path, cog: &Path, options: &Options) -> Result<He
 }
 
 fn compare_with_copy(original: &Path, copy: &Path, options: &Options) -> Result<Held> {
+    let may_run = |path: &Path| path.metadata().is_ok_and(|own| Permissions::of(&own).mode & OWNER_MAY_RUN != 0);
+    require(may_run(original) == may_run(copy), "it may be run on one side only")?;
     let write_copy = |out: &mut dyn Write| {
         let copied = File::open(copy).and_then(|mut file| io::copy(&mut file, out));
         copied.map(drop).map_err(|error| Error::from(error).in_file(copy))

@@ -134,21 +134,24 @@ struct Wanted<'a> {
     text: &'a str,
     /// A text that is no valid pattern can still be a name.
     pattern: Option<Pattern>,
+    /// Whether it is a path from the top, rather than a name at any depth.
+    is_anchored: bool,
 }
 
 impl<'a> Wanted<'a> {
     fn new(text: &'a str) -> Self {
-        let text = text.strip_prefix("./").unwrap_or(text).trim_end_matches('/');
-        Self { text, pattern: Pattern::new(text).ok() }
+        let whole = text.trim_end_matches('/');
+        let text = whole.strip_prefix("./").or(whole.strip_prefix('/')).unwrap_or(whole);
+        Self { text, pattern: Pattern::new(text).ok(), is_anchored: whole.contains('/') }
     }
 
-    /// Whether it matches the entry or a folder that this is in. Without a `/`, it matches a name at any depth.
+    /// Whether it matches the entry or a folder that this is in.
     fn takes(&self, entry: &Entry) -> bool {
         let options = MatchOptions { require_literal_separator: true, ..MatchOptions::new() };
         let matches =
             |name: &str| name == self.text || self.pattern.as_ref().is_some_and(|own| own.matches_with(name, options));
         let name = entry.name();
-        if !self.text.contains('/') {
+        if !self.is_anchored {
             return name.split('/').any(matches);
         }
         matches(&name) || name.match_indices('/').any(|(end, _)| matches(&name[..end]))

@@ -109,6 +109,10 @@ fn scenes_whose_buffers_are_shared_absent_or_cut_stay_as_they_are() {
         let original = folder.get(&format!("kit/{}", entry.name()));
         assert!(archive.file(entry.name(), &Options::default()).unwrap() == original, "{}", entry.name());
     }
+    let options = Options::default();
+    let original = meshcog::read(folder.path("kit/twin.gltf"), &options).unwrap();
+    assert_eq!(contents(&archive.mesh("twin.gltf", &options).unwrap()), contents(&original));
+    assert!(archive.mesh("far.gltf", &options).unwrap_err().to_string().contains("not in the archive"));
 }
 
 #[test]

@@ -146,7 +146,8 @@ fn other_files_come_back_byte_for_byte_and_equal_ones_are_stored_once() {
         assert!(archive.file(name, &options).unwrap() == *bytes, "{name}");
     }
     assert_eq!(archive.entry("vase.obj").unwrap().kind(), EntryKind::Mesh);
-    for absent in ["broken.obj", "a", "c.obj"] {
+    assert_eq!(archive.mesh("broken.obj", &options).unwrap_err().kind(), ErrorKind::Malformed);
+    for absent in ["vase.bak", "a", "c.obj"] {
         assert_eq!(archive.mesh(absent, &options).unwrap_err().kind(), ErrorKind::InvalidArgument);
     }
 }

@@ -59,6 +59,8 @@ fn run_bits_privacy_links_and_odd_names_survive() {
     folder
         .shell("chmod 644 kit/run; ln -sf ../key kit/props/link; $M verify kit kit.cog")
         .fails(1, &["may be run", "leads"]);
+    let changed = "mkdir kit/empty; ln -s props kit/here; ln -s . out/here; $M verify kit out";
+    folder.shell(changed).fails(1, &["run: it may be run", "empty: it is missing", "here: it is not the same link"]);
 }
 
 #[test]
@@ -70,7 +72,9 @@ fn info_lists_an_archive_and_only_picks_from_it() {
     assert!(info["entries"][1] == entry && info["holds"]["meshes"] == 3, "{info}");
     assert!(folder.run("info all.cog").text().contains("kit/props/small/ico.obj"));
 
-    let cases: [(&str, &[&str]); 5] = [
+    let cases: [(&str, &[&str]); 7] = [
+        ("vase.obj", &["kit/props/vase.obj", "vase.obj"]),
+        ("/vase.obj", &["vase.obj"]),
         ("i*.obj", &["kit/props/small/ico.obj"]),
         ("kit/*/*.obj", &["kit/props/vase.obj"]),
         ("small/ --only *.mtl", &["kit/paint.mtl", "kit/props/small/ico.obj"]),

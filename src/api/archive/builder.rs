@@ -93,9 +93,10 @@ impl ArchiveBuilder {
         self.insert(parts_of(name.as_ref())?, entry, Contents::InMemory(bytes)).map_err(|error| error.in_file(name))
     }
 
-    /// The size of the largest file that will be read as a mesh, which decides how much memory writing takes.
+    /// The size of the largest file that is named as a mesh or a scene's buffer. It decides how much memory writing takes.
     pub fn largest_mesh(&self) -> u64 {
-        self.items.values().filter(|item| item.named_format().is_some()).map(|item| item.entry.size).max().unwrap_or(0)
+        let is_geometry = |entry: &&Entry| entry.named_format().is_some() || entry.extension() == b"bin";
+        self.items.values().map(|item| &item.entry).filter(is_geometry).map(Entry::size).max().unwrap_or(0)
     }
 
     /// Writes the archive as [`write_file`](crate::write_file) does. No one may read it who may not read all its

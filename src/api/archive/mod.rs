@@ -2,6 +2,7 @@
 
 mod builder;
 mod names;
+mod parse;
 mod reader;
 mod staging;
 mod unpack;

@@ -89,17 +89,20 @@ impl<'a> Archive<'a> {
         self.index.find(name.as_ref()).map(|at| &self.index.entries[at])
     }
 
-    /// Decodes one mesh, or one scene with its buffers.
+    /// Decodes one mesh, or one scene with its buffers. One that is stored byte for byte is read as its file would be.
     ///
     /// # Errors
-    /// If no entry of the kind [`Mesh`](crate::EntryKind::Mesh) has this name, or as for [`unpack`](crate::unpack).
+    /// If no file has this name or it is no mesh, or as for [`unpack`](crate::unpack).
     pub fn mesh(&self, name: impl AsRef<[u8]>, options: &Options) -> Result<Mesh> {
         let entry = self.file_entry(name.as_ref())?;
-        let group = self.group_of(entry).map(|group| self.decode(group, options)).transpose()?;
-        match self.content(entry, group.as_ref())? {
-            Content::Mesh(member) => Ok(Mesh { folder: Folder::unknown(options), ..member.mesh.clone() }),
-            _ => Err(self.about(Error::invalid(format!("{} is not stored as a mesh", quoted(&entry.name))))),
-        }
+        let mesh = match entry.storage {
+            Storage::Mesh { group, member } => match self.decode(group, options)? {
+                Group::Meshes(mut members) if member < members.len() => members.swap_remove(member).mesh,
+                _ => return Err(self.not_in_its_group(entry)),
+            },
+            _ => self.parse(entry, options)?,
+        };
+        Ok(Mesh { folder: Folder::unknown(options), ..mesh })
     }
 
     /// The bytes that unpacking would give one file. A mesh is printed in its original format, and a scene
@@ -193,7 +196,11 @@ impl<'a> Archive<'a> {
             },
             _ => None,
         };
-        content.ok_or_else(|| self.about(Error::damaged(&format!("{} is not in its group", quoted(&entry.name)))))
+        content.ok_or_else(|| self.not_in_its_group(entry))
+    }
+
+    fn not_in_its_group(&self, entry: &Entry) -> Error {
+        self.about(Error::damaged(&format!("{} is not in its group", quoted(&entry.name))))
     }
 }
 

@@ -2,7 +2,15 @@
 
 use std::cmp::Ordering;
 
+use super::MOST_NAME_BYTES;
 use crate::error::unicode;
+use crate::mesh::Format;
+
+/// The bit of a mode that makes a file a program.
+pub const OWNER_MAY_RUN: u32 = 0o100;
+
+/// A longer chain of symbolic links is taken for a loop, as Linux does.
+const MOST_LINKS: usize = 40;
 
 /// What an entry of an archive is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,7 +91,7 @@ impl Entry {
 
     /// Whether it is a file that its owner may run.
     pub fn is_executable(&self) -> bool {
-        self.is_file() && self.mode & 0o100 != 0
+        self.is_file() && self.mode & OWNER_MAY_RUN != 0
     }
 
     /// What a link holds.
@@ -99,6 +107,16 @@ impl Entry {
         self.name.split(|&byte| byte == b'/')
     }
 
+    pub(crate) fn extension(&self) -> &[u8] {
+        let name = self.parts().next_back().unwrap_or_default();
+        memchr::memrchr(b'.', name).map_or(&[], |dot| &name[dot + 1..])
+    }
+
+    /// The format that its name promises.
+    pub(crate) fn named_format(&self) -> Option<Format> {
+        Format::from_extension(str::from_utf8(self.extension()).ok()?)
+    }
+
     /// Whether the index lists it before or after an entry of this name.
     pub(crate) fn order_against(&self, name: &[u8]) -> Ordering {
         self.parts().cmp(name.split(|&byte| byte == b'/'))
@@ -112,6 +130,28 @@ impl Entry {
     /// Whether it lies in `folder`, at any depth.
     pub(crate) fn is_within(&self, folder: &Self) -> bool {
         self.name.strip_prefix(&folder.name[..]).is_some_and(|rest| rest.starts_with(b"/"))
+    }
+
+    /// The name that a path from its folder leads to through any links, unless that is out of the archive. `find`
+    /// gives the entry of a name.
+    pub(crate) fn resolve<'a>(&self, path: &[u8], find: impl Fn(&[u8]) -> Option<&'a Self>) -> Option<Vec<u8>> {
+        let mut place: Vec<&[u8]> = self.parts().take(self.depth()).collect();
+        let mut steps: Vec<&[u8]> = path.rsplit(|&byte| byte == b'/').collect();
+        let mut links_left = MOST_LINKS;
+        while let Some(step) = steps.pop() {
+            match step {
+                b"" | b"." => continue,
+                b".." => _ = place.pop()?,
+                _ => place.push(step),
+            }
+            let name = Some(place.join(&b'/')).filter(|name| name.len() <= MOST_NAME_BYTES)?;
+            if let Some(target) = find(&name).and_then(Self::link_target) {
+                links_left = links_left.checked_sub(1).filter(|_| !target.starts_with(b"/"))?;
+                place.pop();
+                steps.extend(target.rsplit(|&byte| byte == b'/'));
+            }
+        }
+        Some(place.join(&b'/'))
     }
 
     /// Whether it is a link that may lead out of the archive's folder.

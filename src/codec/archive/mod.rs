@@ -9,7 +9,7 @@ mod index;
 mod numbers;
 mod split;
 
-pub use entry::{Entry, EntryKind, Storage, is_plain_name};
+pub use entry::{Entry, EntryKind, OWNER_MAY_RUN, Storage, is_plain_name};
 pub use frames::{Frames, Source, is_archive};
 pub use groups::{Group, JoinedMeshes, Member, PLAIN_GROUP_BYTES, PlainBytes, SharedScenes};
 pub use groups::{JOINED_MESHES, PLAIN_BYTES, SHARED_SCENES};

@@ -5,14 +5,11 @@ use std::collections::HashMap;
 use rayon::prelude::*;
 
 use super::Item;
-use crate::codec::archive::Entry;
 use crate::error::{Result, quoted, unicode};
 use crate::formats::{Warning, gltf};
 use crate::mesh::Format;
 use crate::options::Limits;
-
-/// A longer chain of symbolic links is taken for a loop, as Linux does.
-const MOST_LINKS: usize = 40;
+use crate::waves::waves;
 
 /// What is stored as one: a file, or a scene with its buffer files. Numbers are places in the list of items.
 pub struct Asset {
@@ -45,8 +42,7 @@ struct Citation {
 /// Packing a scene renumbers the vertices in its buffers, which would break any other scene that reads them. So a
 /// scene is packed only if all its buffers are in the archive and are its alone. Otherwise it and they stay as they are.
 pub fn assets(items: &[Item]) -> Result<(Vec<Asset>, Vec<Warning>)> {
-    let citations: Vec<Result<Vec<Citation>>> = items.par_iter().map(|item| citations(item, items)).collect();
-    let citations = citations.into_iter().collect::<Result<Vec<_>>>()?;
+    let citations = all_citations(items)?;
     let mut counts: HashMap<String, usize> = HashMap::new();
     for name in citations.iter().flatten().filter_map(|citation| citation.name.as_ref()) {
         *counts.entry(without_case(name)).or_default() += 1;
@@ -68,7 +64,7 @@ pub fn assets(items: &[Item]) -> Result<(Vec<Asset>, Vec<Warning>)> {
         let mut asset = Asset { item, buffers: Vec::new(), format: None };
         match citations.into_iter().map(own_buffer).collect() {
             _ if times_cited(item) > 0 => {}
-            Ok(buffers) => asset = Asset { item, buffers, format: items[item].named_format() },
+            Ok(buffers) => asset = Asset { item, buffers, format: items[item].entry.named_format() },
             Err(cause) => {
                 warnings.push(Warning::about(items[item].entry.name(), &format!("{cause}; it is stored as it is")));
             }
@@ -81,12 +77,21 @@ pub fn assets(items: &[Item]) -> Result<(Vec<Asset>, Vec<Warning>)> {
 }
 
 fn is_scene(item: &Item) -> bool {
-    item.entry.is_file() && matches!(item.named_format(), Some(Format::Gltf | Format::Glb))
+    item.entry.is_file() && matches!(item.entry.named_format(), Some(Format::Gltf | Format::Glb))
 }
 
 /// On some systems, a scene finds its buffer whatever the case.
 fn without_case(name: &[u8]) -> String {
     unicode(name).to_lowercase()
+}
+
+/// For each item, the buffer files that it names.
+fn all_citations(items: &[Item]) -> Result<Vec<Vec<Citation>>> {
+    let mut all = Vec::new();
+    for (_, wave) in waves(items, |item| if is_scene(item) { item.entry.size } else { 0 }) {
+        all.par_extend(wave.par_iter().map(|item| citations(item, items)));
+    }
+    all.into_iter().collect()
 }
 
 fn citations(item: &Item, items: &[Item]) -> Result<Vec<Citation>> {
@@ -95,27 +100,8 @@ fn citations(item: &Item, items: &[Item]) -> Result<Vec<Citation>> {
     }
     // A scene that is past the limits still needs its buffers. One that is malformed gets its warning later.
     let paths = gltf::buffer_paths(&item.read_all()?, &Limits::NONE).unwrap_or_default();
-    Ok(paths.into_iter().map(|path| Citation { name: resolve(&item.entry, path.as_bytes(), items), path }).collect())
-}
-
-/// The name that a path from a scene's folder leads to, through any links.
-fn resolve(scene: &Entry, path: &[u8], items: &[Item]) -> Option<Vec<u8>> {
-    let mut place: Vec<&[u8]> = scene.parts().take(scene.depth()).collect();
-    let mut steps: Vec<&[u8]> = path.rsplit(|&byte| byte == b'/').collect();
-    let mut links_left = MOST_LINKS;
-    while let Some(step) = steps.pop() {
-        match step {
-            b"" | b"." => continue,
-            b".." => _ = place.pop()?,
-            _ => place.push(step),
-        }
-        if let Some(target) = find(items, &place.join(&b'/')).and_then(|item| items[item].entry.link_target()) {
-            links_left = links_left.checked_sub(1).filter(|_| !target.starts_with(b"/"))?;
-            place.pop();
-            steps.extend(target.rsplit(|&byte| byte == b'/'));
-        }
-    }
-    Some(place.join(&b'/'))
+    let entry = |name: &[u8]| find(items, name).map(|item| &items[item].entry);
+    Ok(paths.into_iter().map(|path| Citation { name: item.entry.resolve(path.as_bytes(), entry), path }).collect())
 }
 
 fn find(items: &[Item], name: &[u8]) -> Option<usize> {

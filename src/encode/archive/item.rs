@@ -7,7 +7,6 @@ use std::path::PathBuf;
 
 use crate::codec::archive::{Entry, PLAIN_GROUP_BYTES};
 use crate::error::{Error, Result};
-use crate::mesh::Format;
 
 #[derive(Clone, Debug)]
 pub struct Item {
@@ -23,16 +22,6 @@ pub enum Contents {
 }
 
 impl Item {
-    pub fn extension(&self) -> &[u8] {
-        let name = self.entry.parts().next_back().unwrap_or_default();
-        memchr::memrchr(b'.', name).map_or(&[], |dot| &name[dot + 1..])
-    }
-
-    /// The format that its name promises.
-    pub fn named_format(&self) -> Option<Format> {
-        Format::from_extension(str::from_utf8(self.extension()).ok()?)
-    }
-
     /// Its bytes, cut into what fits a group of plain bytes.
     pub fn stretches(&self) -> impl Iterator<Item = Range<u64>> + use<> {
         let size = self.entry.size;

@@ -31,7 +31,7 @@ impl Job<'_> {
 
 pub fn jobs<'a>(mut assets: Vec<&'a Asset>, items: &[Item]) -> Vec<Job<'a>> {
     // Like files lie together: those of one extension, and among them those of one folder.
-    assets.sort_by_cached_key(|asset| items[asset.item].extension().to_ascii_lowercase());
+    assets.sort_by_cached_key(|asset| items[asset.item].entry.extension().to_ascii_lowercase());
     let (meshes, others): (Vec<&Asset>, Vec<&Asset>) =
         assets.into_iter().partition(|asset| asset.format.is_some() && asset.bytes(items) > 0);
     let runs = runs_within(&meshes, MOST_MESHES, MESH_GROUP_BYTES, |asset| asset.bytes(items));
