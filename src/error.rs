@@ -49,13 +49,15 @@ struct Details {
     cause: String,
     path: Option<PathBuf>,
     location: Option<Location>,
+    /// Whether a mismatch may only be a search for the right pairing that gave up.
+    is_doubtful: bool,
     #[source]
     io: Option<std::io::Error>,
 }
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, cause: impl Into<String>) -> Self {
-        Self(Box::new(Details { kind, cause: cause.into(), path: None, location: None, io: None }))
+        Self(Box::new(Details { kind, cause: cause.into(), path: None, location: None, is_doubtful: false, io: None }))
     }
 
     pub(crate) fn malformed(cause: impl Into<String>) -> Self {
@@ -73,6 +75,15 @@ impl Error {
 
     pub(crate) fn mismatch(cause: impl Into<String>) -> Self {
         Self::new(ErrorKind::Mismatch, cause)
+    }
+
+    pub(crate) fn doubtful(mut self, is_doubtful: bool) -> Self {
+        self.0.is_doubtful = is_doubtful;
+        self
+    }
+
+    pub(crate) fn is_doubtful(&self) -> bool {
+        self.0.is_doubtful
     }
 
     pub(crate) fn at(mut self, location: Location) -> Self {

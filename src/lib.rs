@@ -30,6 +30,7 @@
 //!   and to embed BMP and TGA. Without it such maps are left out, with a warning.
 //! - `cli`, on by default, builds the `meshcog` command and turns on both.
 
+mod accuracy;
 mod api;
 mod codec;
 pub mod complex;
@@ -48,6 +49,7 @@ mod scene;
 mod symmetry;
 mod waves;
 
+pub use accuracy::Demand;
 pub use api::archive::{Archive, ArchiveBuilder, PackedArchive, UnpackedArchive};
 pub use api::comparison::{Comparison, Difference, DifferenceKind};
 pub use api::detect::{Detection, detect};

@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use crate::accuracy::{Accuracy, Demand};
 use crate::error::{Error, ErrorKind, Result};
 
 /// Settings for every operation. The default is exact, and uses symmetry.
@@ -15,9 +16,8 @@ use crate::error::{Error, ErrorKind, Result};
 #[derive(Clone, Default)]
 #[must_use]
 pub struct Options {
-    pub(crate) distance: Option<Distance>,
-    pub(crate) uv_error: f64,
-    pub(crate) normal_error: f64,
+    pub(crate) accuracy: Accuracy,
+    pub(crate) demand: Demand,
     pub(crate) keep_order: bool,
     pub(crate) drop_comments: bool,
     pub(crate) ignore_symmetry: bool,
@@ -31,38 +31,7 @@ pub struct Options {
 
 type Callback = dyn Fn(Progress) -> ControlFlow<()> + Send + Sync;
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Distance {
-    Absolute(f64),
-    OfDiagonal(f64),
-}
-
 impl Options {
-    /// Lets a vertex move by at most `distance`, in the model's units. Replaces [`Self::tolerance`].
-    pub fn max_error(mut self, distance: f64) -> Self {
-        self.distance = Some(Distance::Absolute(distance));
-        self
-    }
-
-    /// Like [`Self::max_error`], as a fraction of the bounding-box diagonal. For
-    /// [`detect`](crate::detect) either is how far an image may lie from its vertex.
-    pub fn tolerance(mut self, fraction: f64) -> Self {
-        self.distance = Some(Distance::OfDiagonal(fraction));
-        self
-    }
-
-    /// Lets each component of a texture coordinate change by at most `error`.
-    pub fn uv_error(mut self, error: f64) -> Self {
-        self.uv_error = error;
-        self
-    }
-
-    /// Lets a normal turn by at most `degrees`. Normals then come back with unit length.
-    pub fn normal_error(mut self, degrees: f64) -> Self {
-        self.normal_error = degrees;
-        self
-    }
-
     /// Keeps the numbering of vertices and cells, and the corner at which each face starts.
     pub fn keep_order(mut self, keep: bool) -> Self {
         self.keep_order = keep;
@@ -145,27 +114,8 @@ impl Options {
         Self { overwrite: false, permissions_of: None, limits, ..self.clone() }
     }
 
-    /// The position bound in model units, if one was set.
-    pub(crate) fn distance_for(&self, diagonal: f64) -> Option<f64> {
-        self.distance.map(|distance| match distance {
-            Distance::Absolute(distance) => distance,
-            Distance::OfDiagonal(fraction) => Some(fraction * diagonal).filter(|d| d.is_finite()).unwrap_or(0.0),
-        })
-    }
-
     pub(crate) fn validate(&self) -> Result<()> {
-        let distance = self.distance_for(1.0).unwrap_or(0.0);
-        let fraction = if let Some(Distance::OfDiagonal(fraction)) = self.distance { fraction } else { 0.0 };
-        let bounds = [
-            ("maximum error", distance),
-            ("tolerance", fraction),
-            ("UV error", self.uv_error),
-            ("normal error", self.normal_error),
-        ];
-        match bounds.iter().find(|(_, value)| !(value.is_finite() && *value >= 0.0)) {
-            Some((name, value)) => Err(Error::invalid(format!("the {name} must be finite and 0 or more, not {value}"))),
-            None => Ok(()),
-        }
+        self.accuracy.validate()
     }
 }
 
@@ -173,9 +123,8 @@ impl Options {
 impl fmt::Debug for Options {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Options")
-            .field("distance", &self.distance)
-            .field("uv_error", &self.uv_error)
-            .field("normal_error", &self.normal_error)
+            .field("accuracy", &self.accuracy)
+            .field("demand", &self.demand)
             .field("keep_order", &self.keep_order)
             .field("comments", &!self.drop_comments)
             .field("symmetry", &!self.ignore_symmetry)

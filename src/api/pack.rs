@@ -3,7 +3,7 @@
 use super::unpack::Info;
 use crate::codec::container::{assemble, version_for};
 use crate::encode::scene::{CheckedScenes, encode_scenes};
-use crate::encode::{Checked, encode_mesh};
+use crate::encode::{Checked, Outcome, advice, encode_mesh};
 use crate::error::Result;
 use crate::formats::{Warning, gltf};
 use crate::mesh::Mesh;
@@ -15,7 +15,7 @@ use crate::scene::Scene;
 pub struct Packed {
     bytes: Vec<u8>,
     info: Info,
-    largest_error: f64,
+    outcome: Outcome,
     warnings: Vec<Warning>,
 }
 
@@ -37,16 +37,29 @@ impl Packed {
 
     /// The farthest that any vertex has moved, in the model's units.
     pub fn largest_error(&self) -> f64 {
-        self.largest_error
+        self.outcome.largest_error
     }
 
-    /// What the user should know: each buffer file that a scene took from outside its folder.
+    /// How many distinct positions were lost to a [grid](Options::grid). No other bound loses any.
+    pub fn merged_vertices(&self) -> usize {
+        self.outcome.merged_vertices
+    }
+
+    /// How many faces have turned over or lost their area. Without a [grid](Options::grid) they are all slivers, no
+    /// wider than a tenth of the bound.
+    pub fn turned_faces(&self) -> usize {
+        self.outcome.turned_faces
+    }
+
+    /// What the user should know: that a few far vertices make a tolerance coarse, that a bound gains little without
+    /// another, and each buffer file that a scene took from outside its folder.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
 }
 
-/// Compresses a mesh. The result is never larger than with [`Options::symmetry`] off.
+/// Compresses a mesh. The result is never larger than with [`Options::symmetry`] off. Where a bound would make it
+/// larger than an exact one, it is exact; only a [grid](Options::grid) is always applied.
 ///
 /// ```
 /// # let mesh = meshcog::Mesh::from_triangles(&[[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 0.31416, 0.0]], &[[0, 1, 2]])?;
@@ -60,22 +73,24 @@ impl Packed {
 /// cancelled, or the check by decoding fails.
 pub fn pack(mesh: &Mesh, options: &Options) -> Result<Packed> {
     options.validate()?;
-    if let Some(scene) = &mesh.scene {
-        return pack_scene(scene, options);
-    }
-    let Checked { streams, decoded, largest_error, .. } = encode_mesh(mesh, options)?;
+    let mut packed = match &mesh.scene {
+        Some(scene) => pack_scene(scene, options)?,
+        None => pack_mesh(mesh, options)?,
+    };
+    packed.warnings.extend(advice::on_far_vertices(mesh, options));
+    packed.warnings.extend(advice::on_little_gain(mesh, &packed.outcome, packed.bytes.len(), options));
+    Ok(packed)
+}
+
+fn pack_mesh(mesh: &Mesh, options: &Options) -> Result<Packed> {
+    let Checked { streams, decoded, outcome, .. } = encode_mesh(mesh, options)?;
     let bytes = assemble(&streams);
-    Ok(Packed {
-        info: Info::new(&decoded, version_for(&streams), bytes.len()),
-        bytes,
-        largest_error,
-        warnings: Vec::new(),
-    })
+    Ok(Packed { info: Info::new(&decoded, version_for(&streams), bytes.len()), bytes, outcome, warnings: Vec::new() })
 }
 
 fn pack_scene(scene: &Scene, options: &Options) -> Result<Packed> {
-    let CheckedScenes { streams, decoded, largest_errors } = encode_scenes(&[scene], options)?;
+    let CheckedScenes { streams, decoded, outcome } = encode_scenes(&[scene], options)?;
     let bytes = assemble(&streams);
     let info = Info::new(&decoded.into_only()?, version_for(&streams), bytes.len());
-    Ok(Packed { info, bytes, largest_error: largest_errors[0], warnings: gltf::outside_files(scene) })
+    Ok(Packed { info, bytes, outcome, warnings: gltf::outside_files(scene) })
 }

@@ -3,12 +3,13 @@
 use std::path::Path;
 
 use super::files::read_file;
+use super::pack::pack;
 use crate::codec::container::{SIGNATURE, split};
 use crate::codec::{Decoded, decode};
 use crate::complex::subdivided;
 use crate::complex::summary::PartSummary;
 use crate::encode::scene::verify_scene;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::folder::Folder;
 use crate::mesh::{Bounds, Counts, Format, Mesh, compare, pair_up};
 use crate::options::Options;
@@ -119,17 +120,35 @@ pub struct Verified {
 /// Checks that a `.cog` holds `original` within the bounds that it states. Vertices and cells are paired
 /// from the two meshes alone, with no help from the encoder.
 ///
-/// It never accepts a wrong file. It can refuse a sound one in which very many vertices look alike, as
-/// when the bound is larger than many features of a mesh with split vertices. The message then says so.
+/// That passes a file however coarse its bounds are. Before you delete an original, say with [`Options::demand`] how
+/// fine it must be.
+///
+/// It never accepts a wrong file. Where so many vertices look alike that no pairing is found, it packs the original
+/// again, and accepts the file if that gives the same bytes.
 ///
 /// # Errors
 /// Of kind [`Mismatch`](crate::ErrorKind::Mismatch), saying what differs; or as for [`unpack`].
 pub fn verify(original: &Mesh, cog: &[u8], options: &Options) -> Result<Verified> {
     let contents = split(cog)?;
     let decoded = decode(&contents.streams, options)?;
-    let original = &*subdivided(original, decoded.subdivisions, &options.limits)?;
-    let largest_error = compare_unaided(original, &decoded.mesh, &decoded.bounds, options)?;
-    Ok(Verified { info: Info::new(&decoded, contents.version, cog.len()), largest_error })
+    options.demand.check(&decoded.bounds, decoded.subdivisions)?;
+    let info = Info::new(&decoded, contents.version, cog.len());
+    let subdivision = subdivided(original, decoded.subdivisions, &options.limits)?;
+    let largest_error = match compare_unaided(&subdivision, &decoded.mesh, &decoded.bounds, options) {
+        Err(error) if error.is_doubtful() => pack_again(original, cog, &info, options)?.ok_or(error)?,
+        result => result?,
+    };
+    Ok(Verified { info, largest_error })
+}
+
+/// The largest error, if packing within the bounds that `cog` states gives `cog`. Packing proves what it gives.
+fn pack_again(original: &Mesh, cog: &[u8], info: &Info, options: &Options) -> Result<Option<f64>> {
+    let options = options.stating(&info.bounds).subdivide(info.subdivisions > 0).symmetry(!info.parts.is_empty());
+    match pack(original, &options) {
+        Ok(packed) => Ok((packed.bytes() == cog).then(|| packed.largest_error())),
+        Err(error) if error.kind() == ErrorKind::Cancelled => Err(error),
+        Err(_) => Ok(None),
+    }
 }
 
 /// Pairs two meshes' vertices and cells with no help from the encoder, and gives the largest distance.

@@ -3,15 +3,16 @@
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
-use meshcog::{Limits, Options};
+use meshcog::{Demand, Limits, Options};
 
 const EXAMPLES: &str = "\
 Examples:
   meshcog pack wheel.obj                  writes wheel.obj.cog, exactly
+  meshcog pack wheel.obj --lossy          allows errors that are hard to see
   meshcog pack assets -o packed           packs a folder's tree
   meshcog pack --archive kit              writes all of a folder as kit.cog
   meshcog unpack wheel.obj.cog -o w.glb   unpacks to another format
-  meshcog verify wheel.obj wheel.obj.cog  checks before you delete the original
+  meshcog verify --exact w.obj w.obj.cog  checks before you delete the original
 
 Exit status: 0 for success, 1 for bad input or a failed check, 2 for bad usage.";
 
@@ -66,7 +67,9 @@ pub enum Command {
     #[command(after_help = "\
 Examples:
   meshcog pack wheel.obj
-  meshcog pack scan.ply --max-error 0.01 --normal-error 0.5
+  meshcog pack wheel.obj --lossy
+  meshcog pack scan.ply --lossy --max-error 0.01
+  meshcog pack tiles --lossy --grid 0.001
   meshcog pack assets -o packed --update
   meshcog pack --archive kit
   cat wheel.obj | meshcog pack - > wheel.obj.cog")]
@@ -108,8 +111,9 @@ Examples:
     /// Check that a .cog holds a mesh within the bounds that it states, or that a folder is held whole
     #[command(after_help = "\
 Examples:
-  meshcog verify wheel.obj wheel.obj.cog && rm wheel.obj
-  meshcog verify kit kit.cog
+  meshcog verify --exact wheel.obj wheel.obj.cog && rm wheel.obj
+  meshcog verify --max-error 0.01 scan.ply scan.ply.cog && rm scan.ply
+  meshcog verify --exact kit kit.cog
   meshcog verify assets packed")]
     Verify {
         /// The mesh or the folder that was packed, or - for standard input
@@ -117,6 +121,8 @@ Examples:
         /// The .cog, or - for standard input; for a folder, an archive or another folder
         #[arg(value_name = "IN.cog")]
         packed: PathBuf,
+        #[command(flatten)]
+        fineness: Fineness,
     },
     /// Write a mesh as OBJ, PLY, STL, GLB or glTF
     #[command(
@@ -164,6 +170,16 @@ pub struct Tolerance {
 }
 
 #[derive(Args)]
+pub struct Fineness {
+    /// Fail unless positions, UVs and normals are exact, and the mesh is not subdivided
+    #[arg(long, conflicts_with = "max_error")]
+    exact: bool,
+    /// Fail if the .cog lets a vertex move further than D, or the mesh is subdivided
+    #[arg(long, value_name = "D", value_parser = bound, allow_hyphen_values = true)]
+    max_error: Option<f64>,
+}
+
+#[derive(Args)]
 pub struct Files {
     /// Files or folders, or - for standard input
     #[arg(value_name = "IN", required = true)]
@@ -195,12 +211,20 @@ pub struct Pack {
     /// Pack only what is new or has changed, options included, and name outputs whose source has gone
     #[arg(long)]
     pub update: bool,
-    /// Let a vertex move by at most D, in the model's units [default: exact]
+    /// Allow what is hard to see: a tolerance of 5e-5, a UV error of 1e-4 and a normal error of 0.25 degrees.
+    /// An STL's normals are worked out from its facets. A bound that you give takes the place of its part
+    #[arg(long)]
+    lossy: bool,
+    /// Let a vertex move by at most D, in the model's units. No vertices merge and no faces turn over [default: exact]
     #[arg(long, value_name = "D", value_parser = bound, allow_hyphen_values = true, conflicts_with = "tolerance")]
     max_error: Option<f64>,
     /// The same bound, as a fraction of the bounding-box diagonal
     #[arg(long, value_name = "T", value_parser = bound, allow_hyphen_values = true)]
     tolerance: Option<f64>,
+    /// Round each coordinate to the nearest multiple of STEP, so that tiles that are packed apart still meet.
+    /// This can merge vertices and turn faces over, and reports how many
+    #[arg(long, value_name = "STEP", value_parser = step, allow_hyphen_values = true, conflicts_with_all = ["max_error", "tolerance"])]
+    grid: Option<f64>,
     /// Let each component of a UV change by at most E [default: exact]
     #[arg(long, value_name = "E", value_parser = bound, allow_hyphen_values = true)]
     uv_error: Option<f64>,
@@ -235,6 +259,10 @@ fn bound(text: &str) -> Result<f64, String> {
         .ok_or_else(|| "expected a number, 0 or more, such as 0.01 or 3e-5".into())
 }
 
+fn step(text: &str) -> Result<f64, String> {
+    bound(text).ok().filter(|&step| step > 0.0).ok_or_else(|| "expected a number above 0, such as 0.001".into())
+}
+
 fn count(text: &str) -> Result<u64, String> {
     let scientific = || bound(text).ok().filter(|value| value.fract() == 0.0).map(|value| value as u64);
     text.parse().ok().or_else(scientific).ok_or_else(|| "expected a whole number, such as 5000 or 2e9".into())
@@ -261,6 +289,7 @@ impl Command {
     pub fn apply(&self, options: Options) -> Options {
         match self {
             Self::Pack(pack) => pack.apply(options),
+            Self::Verify { fineness, .. } => options.demand(fineness.demand()),
             Self::Detect { tolerance, .. } | Self::Quotient { tolerance, .. } | Self::Show { tolerance, .. } => {
                 tolerance.apply(options)
             }
@@ -276,7 +305,7 @@ impl Command {
             | Self::Convert { input, .. }
             | Self::Show { input, .. } => vec![&input.path],
             Self::Info { input } => vec![input],
-            Self::Verify { original, packed } => vec![original, packed],
+            Self::Verify { original, packed, .. } => vec![original, packed],
             Self::Completions { .. } => Vec::new(),
         }
     }
@@ -288,13 +317,21 @@ impl Tolerance {
     }
 }
 
+impl Fineness {
+    fn demand(&self) -> Demand {
+        if self.exact { Demand::Exact } else { self.max_error.map_or(Demand::AsStated, Demand::MaxError) }
+    }
+}
+
 impl Pack {
     fn apply(&self, options: Options) -> Options {
         let options = self.max_error.into_iter().fold(options, Options::max_error);
         let options = self.tolerance.into_iter().fold(options, Options::tolerance);
+        let options = self.grid.into_iter().fold(options, Options::grid);
+        let options = self.uv_error.into_iter().fold(options, Options::uv_error);
+        let options = self.normal_error.into_iter().fold(options, Options::normal_error);
         options
-            .uv_error(self.uv_error.unwrap_or(0.0))
-            .normal_error(self.normal_error.unwrap_or(0.0))
+            .lossy(self.lossy)
             .keep_order(self.keep_order)
             .comments(!self.no_comments)
             .symmetry(self.symmetry == Symmetry::Auto)

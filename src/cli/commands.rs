@@ -34,7 +34,7 @@ pub fn run(arguments: &Arguments, console: &Console, pool: &ThreadPool) -> Outco
             run_once(&input.path, places, pool, |input, places| quotient(input, output.as_deref(), places))
         }
         Command::Info { input } => run_once(input, places, pool, info),
-        Command::Verify { original, packed } => {
+        Command::Verify { original, packed, .. } => {
             run_once(original, places, pool, |original, places| verify::run(original, packed, places))
         }
         Command::Convert { input, output } => {

@@ -101,7 +101,8 @@ fn bounds_text(bounds: &Bounds) -> String {
         .filter(|bound| bound.1 > 0.0)
         .map(|(name, bound, unit)| format!("{name} within {bound}{unit}"))
         .collect();
-    if inexact.is_empty() { "exact".into() } else { inexact.join(", ") }
+    let grid = if bounds.grid > 0.0 { format!("on a grid of {}, ", bounds.grid) } else { String::new() };
+    if inexact.is_empty() { "exact".into() } else { grid + &inexact.join(", ") }
 }
 
 fn numbering_text(bounds: &Bounds) -> &'static str {
@@ -146,6 +147,7 @@ pub fn info(info: &Info) -> Report {
         "counts": counts_json(info.counts),
         "attributes": info.attributes,
         "bounds": {"max_error": bounds.max_error, "uv_error": bounds.uv_error, "normal_error": bounds.normal_error},
+        "grid": bounds.grid,
         "renumbered": !bounds.keeps_order,
         "comments": bounds.keeps_comments,
         "subdivisions": info.subdivisions,
@@ -165,6 +167,17 @@ fn with_fields(mut object: Value, fields: Value) -> Value {
     object
 }
 
+/// The end of the line that reports on packing.
+pub fn harm(has_grid: bool, merged: usize, turned: usize) -> String {
+    match (has_grid, turned) {
+        (true, _) => {
+            format!(", {} merged, {} turned", counted(merged, "vertex", "vertices"), counted(turned, "face", "faces"))
+        }
+        (false, 0) => String::new(),
+        (false, _) => format!(", {} turned", counted(turned, "sliver", "slivers")),
+    }
+}
+
 pub fn packed(input: &Path, output: &Path, input_bytes: u64, packed: &Packed) -> Report {
     let (summary, ratio) = (packed.info(), input_bytes as f64 / packed.bytes().len() as f64);
     let part = |part: &PartSummary| {
@@ -179,7 +192,7 @@ pub fn packed(input: &Path, output: &Path, input_bytes: u64, packed: &Packed) ->
             format!("{} parts ({})", parts.len(), first.join(", "))
         }
     };
-    let text = format!(
+    let mut text = format!(
         "{}: {} -> {} ({ratio:.1}x), {groups}, {:.1}% of vertices stored, largest error {}, {}{}",
         shown(input),
         size(input_bytes),
@@ -189,6 +202,7 @@ pub fn packed(input: &Path, output: &Path, input_bytes: u64, packed: &Packed) ->
         numbering_text(&summary.bounds),
         ["", ", subdivided once", ", subdivided twice"][summary.subdivisions.min(2) as usize],
     );
+    text += &harm(summary.bounds.grid > 0.0, packed.merged_vertices(), packed.turned_faces());
     let fields = json!({
         "input": input.to_string_lossy(),
         "output": output.to_string_lossy(),
@@ -196,6 +210,9 @@ pub fn packed(input: &Path, output: &Path, input_bytes: u64, packed: &Packed) ->
         "output_bytes": summary.bytes,
         "ratio": ratio,
         "largest_error": packed.largest_error(),
+        "merged_vertices": packed.merged_vertices(),
+        "turned_faces": packed.turned_faces(),
+        "warnings": packed.warnings().iter().map(ToString::to_string).collect::<Value>(),
     });
     Report { text, json: with_fields(info(summary).json, fields) }
 }

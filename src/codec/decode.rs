@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::container::Stream;
 use super::methods::{Coder, Kind, Method, Port};
+use super::refinements::Refinements;
 use super::scene::{decode_scenes, holds_scenes};
 use super::v1::description::Description;
 use super::v1::layers::{Streams, assemble, code_layers};
@@ -11,7 +12,7 @@ use super::v1::surface::{Budget, Ledger, Surface};
 use crate::complex::Piece;
 use crate::error::{Error, Result};
 use crate::mesh::{Bounds, Heading, Mesh};
-use crate::options::{Options, Stage};
+use crate::options::{Limits, Options, Stage};
 
 /// The share of the work that is reported as done once the surface is.
 pub const SURFACE_SHARE: f64 = 0.75;
@@ -28,6 +29,16 @@ pub struct Decoded {
     pub stored_points: usize,
     /// The bytes of each stream, the surface streams split by what they hold.
     pub sizes: Vec<(&'static str, usize)>,
+}
+
+impl Decoded {
+    /// Applies a refinements stream, which comes after all others of its mesh.
+    pub fn refine(&mut self, stream: &Stream<&[u8]>, limits: &Limits) -> Result<()> {
+        let Coder::Refinements(coder) = stream.method.coder else { return Err(stream.method.misplaced()) };
+        self.sizes.push((Kind::Refinements.name(), stream.bytes.len()));
+        self.sizes.retain(|&(_, size)| size > 0);
+        coder.code(Port::Read(stream.bytes), &mut self.mesh, &mut self.bounds, &Refinements::default(), limits)
+    }
 }
 
 struct Reader<'a> {
@@ -105,8 +116,12 @@ pub fn decode_mesh(streams: &[Stream<&[u8]>], options: &Options) -> Result<Decod
     let Description { outline, bounds, subdivisions, .. } = description;
     let headings = decode_headings(streams, &outline, options)?;
     let mesh = Mesh { headings, ..assemble(outline, surface, layers) };
+    let mut decoded = Decoded { mesh, bounds, subdivisions, pieces, points, stored_points, sizes };
+    if let Some(stream) = streams.iter().find(|stream| stream.method.kind == Kind::Refinements) {
+        decoded.refine(stream, &options.limits)?;
+    }
     options.report(Stage::Decoding, 1.0)?;
-    Ok(Decoded { mesh, bounds, subdivisions, pieces, points, stored_points, sizes })
+    Ok(decoded)
 }
 
 fn decode_headings(streams: &[Stream<&[u8]>], outline: &Mesh, options: &Options) -> Result<Vec<Heading>> {
@@ -118,7 +133,8 @@ fn decode_headings(streams: &[Stream<&[u8]>], outline: &Mesh, options: &Options)
 }
 
 fn sizes(streams: &[Stream<&[u8]>], ledger: Ledger) -> Vec<(&'static str, usize)> {
-    let (surface, others): (Vec<_>, Vec<_>) = streams.iter().partition(|stream| stream.method.kind == Kind::Surface);
+    let unrefined = streams.iter().filter(|stream| stream.method.kind != Kind::Refinements);
+    let (surface, others): (Vec<_>, Vec<_>) = unrefined.partition(|stream| stream.method.kind == Kind::Surface);
     let Ledger { positions, groups, corrections } = ledger;
     let surface_bytes: usize = surface.iter().map(|stream| stream.bytes.len()).sum();
     let connectivity = surface_bytes.saturating_sub(positions + groups + corrections);

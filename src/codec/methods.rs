@@ -5,6 +5,7 @@
 
 use super::archive::{self, Group, JoinedMeshes, PlainBytes, SharedScenes};
 use super::container::needs_newer;
+use super::refinements::{DecimalMoves, Refinements};
 use super::scene::{ONLY_METHOD, REST, SceneStream, VERBATIM};
 use super::statements::Differences;
 use super::v1::attributes::{Topology, Wedges};
@@ -14,7 +15,7 @@ use super::v1::layers::{LayerCoder, Order, Properties, SplitVertices};
 use super::v1::surface::{BlockPlan, Budget, Setting, Source, Surface};
 use super::v1::{Choices, QUICK, THOROUGH};
 use crate::error::{Error, Result};
-use crate::mesh::{Attribute, ById, CellId, Heading, Mesh, Role, VertexId};
+use crate::mesh::{Attribute, Bounds, ById, CellId, Heading, Mesh, Role, VertexId};
 use crate::options::{Limits, Options};
 
 /// Every method, by kind and number, with the format version that brought it.
@@ -35,6 +36,7 @@ static METHODS: &[Method] = &[
     Method::new(Kind::Properties, THOROUGH, 1, Coder::Properties(&Effort::Thorough)),
     Method::new(Kind::Properties, QUICK, 1, Coder::Properties(&Effort::Quick)),
     Method::new(Kind::Statements, 0, 2, Coder::Statements(&Differences)),
+    Method::new(Kind::Refinements, 0, 2, Coder::Refinements(&DecimalMoves)),
     Method::new(Kind::Mesh, ONLY_METHOD, 2, Coder::Scene(SceneStream::Mesh)),
     Method::new(Kind::Document, ONLY_METHOD, 2, Coder::Scene(SceneStream::Document)),
     Method::new(Kind::Accessors, THOROUGH, 2, Coder::Scene(SceneStream::Curves(Effort::Thorough))),
@@ -58,6 +60,7 @@ pub enum Kind {
     Normals = 5,
     Properties = 6,
     Statements = 8,
+    Refinements = 9,
     Mesh = 10,
     Document = 11,
     Accessors = 12,
@@ -77,6 +80,7 @@ impl Kind {
             Self::Normals => "normals",
             Self::Properties => "properties",
             Self::Statements => "statements",
+            Self::Refinements => "refinements",
             Self::Mesh => "mesh",
             Self::Document => "document",
             Self::Accessors => "accessors",
@@ -145,6 +149,7 @@ pub enum Coder {
     Attribute(&'static dyn AttributeMethod),
     Properties(&'static dyn PropertiesMethod),
     Statements(&'static dyn StatementsMethod),
+    Refinements(&'static dyn RefinementsMethod),
     /// The streams of scenes depend on each other, so `scene::decode_scenes` reads them together.
     Scene(SceneStream),
     Files(&'static dyn FilesMethod),
@@ -213,6 +218,18 @@ pub trait AttributeMethod: Sync {
 pub trait PropertiesMethod: Sync {
     /// `sequence` has the cells in the order of the mesh.
     fn code(&self, port: Port, groundwork: Groundwork, sequence: &[CellId]) -> Result<Properties>;
+}
+
+pub trait RefinementsMethod: Sync {
+    /// Changes the finished mesh, and the bounds that it states. A decoder passes no refinements as `truth`.
+    fn code(
+        &self,
+        port: Port,
+        mesh: &mut Mesh,
+        bounds: &mut Bounds,
+        truth: &Refinements,
+        limits: &Limits,
+    ) -> Result<()>;
 }
 
 pub trait StatementsMethod: Sync {

@@ -5,6 +5,7 @@ pub mod container;
 mod decode;
 pub mod general;
 pub mod methods;
+pub mod refinements;
 pub mod scene;
 pub mod statements;
 pub mod v1;

@@ -8,11 +8,13 @@ use rayon::prelude::*;
 use super::choices::Estimates;
 use super::layout::lay_out;
 use super::precision::position_grid;
+use crate::accuracy::ANY_DIRECTION;
 use crate::codec::SURFACE_SHARE;
 use crate::codec::container::{Stream, file_size};
 use crate::codec::methods::{Coder, Kind, Method, Port};
 use crate::codec::statements::likeliest;
 use crate::codec::v1::description::{Description, stated};
+use crate::codec::v1::grid::Grid;
 use crate::codec::v1::layers::{Original, Streams, code_layers};
 use crate::codec::v1::surface::{BlockPlan, Budget, Source, Surface};
 use crate::codec::v1::{QUICK, THOROUGH};
@@ -129,16 +131,23 @@ impl<'a> Job<'a> {
         };
         let bounds = Bounds {
             max_error: if rounded { max_error } else { 0.0 },
-            uv_error: allowed(Role::FIRST_UV, options.uv_error),
-            normal_error: allowed(Role::Normal, options.normal_error),
+            grid: 0.0,
+            uv_error: allowed(Role::FIRST_UV, options.accuracy.uv_error()),
+            normal_error: allowed(Role::Normal, options.accuracy.normal_error(mesh.has_facet_normals())),
             keeps_order: options.keep_order || mesh.cites_numbering(),
             keeps_comments: !options.drop_comments,
         };
         // Where nearly every cell has a name of its own, the names are the order, and cheapest coded as such.
         let keeps_sequence = bounds.keeps_order || mesh.labels.len() > 8 + mesh.cells.len() / 3;
         let has_split_vertices = welded.shape.points.len() < mesh.positions.len();
+        let mut outline = outline(mesh, position_scalar, bounds.keeps_comments);
+        if mesh.has_facet_normals() && bounds.normal_error >= ANY_DIRECTION {
+            // The refinements work them out.
+            outline.attributes.set(Role::Normal, None);
+        }
+        let has_attributes = !outline.attributes.is_empty();
         let description = Description {
-            outline: outline(mesh, position_scalar, bounds.keeps_comments),
+            outline,
             bounds,
             subdivisions,
             vertices: mesh.positions.len(),
@@ -146,9 +155,20 @@ impl<'a> Job<'a> {
             blocks: Vec::new(),
             grids,
             rounded,
-            has_twins: keeps_sequence || has_split_vertices || mesh.has_properties() || !mesh.attributes.is_empty(),
+            has_twins: keeps_sequence || has_split_vertices || mesh.has_properties() || has_attributes,
         };
         Self { original: Original { mesh, welded, keeps_sequence, choices: &Estimates }, description, options }
+    }
+
+    /// The same job for exact positions that are known to lie on `grid`.
+    pub fn on(mut self, grid: Grid) -> Self {
+        self.description.grids = [grid; 3];
+        self
+    }
+
+    /// The bounds that it makes use of, which can be less than the options allow.
+    pub fn bounds(&self) -> &Bounds {
+        &self.description.bounds
     }
 
     /// Whether the mesh is large enough to keep every thread busy with one task.
@@ -163,11 +183,11 @@ impl<'a> Job<'a> {
     }
 
     pub fn prices(&self) -> Prices {
-        let Original { mesh, welded, keeps_sequence, .. } = self.original;
+        let Original { welded, keeps_sequence, .. } = self.original;
         Prices {
             step: self.description.precision().step(welded.shape.bounding_box().magnitude()),
             max_error: self.description.bounds.max_error,
-            attributes: mesh.attributes.len() + usize::from(keeps_sequence),
+            attributes: self.description.outline.attributes.len() + usize::from(keeps_sequence),
             thrift: 1.0,
         }
     }

@@ -1,112 +1,95 @@
-//! Encodes a mesh in several ways, keeps the smallest, and proves it by decoding it.
+//! Encodes a mesh within its bounds, and falls back on finer ones where those give a smaller file.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-
-use rayon::prelude::*;
-
-use super::job::{Encoded, Job};
-use crate::codec::container::{Stream, borrowed, file_size};
-use crate::codec::{Decoded, decode_mesh};
+use super::contest::{Contest, Winner};
+use super::forecast::assured_saving;
+use super::job::Job;
+use super::proof::{Checked, Proof};
+use super::snap::Snapped;
+use crate::codec::methods::Kind;
 use crate::complex::subdivided;
-use crate::error::{Error, ErrorKind, Result};
-use crate::mesh::{Correspondence, Id, Mesh, Welded, compare};
+use crate::error::{Error, Result};
+use crate::mesh::{Mesh, Welded};
 use crate::options::Options;
-use crate::symmetry::{Explicit, Plan, plans};
+use crate::symmetry::Explicit;
 
-/// Meshes of up to this many cells are encoded with several plans, and the smallest result is kept.
-const MOST_CELLS_FOR_ALTERNATIVES: usize = 5000;
+/// Where refinements take more than this part of a file, the vertices that need them are no longer few.
+const HEAVY_REFINEMENTS_PART: usize = 5;
 
-/// The streams of a mesh, which have been decoded and compared with it.
-pub struct Checked {
-    pub streams: Vec<Stream<Vec<u8>>>,
-    pub decoded: Decoded,
-    /// Which vertex and cell of the original each decoded one is.
-    pub map: Correspondence,
-    /// The farthest that any vertex has moved.
-    pub largest_error: f64,
-}
+/// A bound is then divided by this, and at most this often.
+const TIGHTENING: f64 = 4.0;
+const MOST_TIGHTENINGS: usize = 6;
 
 /// Encodes a mesh, or its subdivision if the options ask for that. The result is never larger than without symmetry.
+/// Nor is it larger than without bounds, but for the few bytes that state a grid.
 pub fn encode_mesh(mesh: &Mesh, options: &Options) -> Result<Checked> {
     mesh.check_limits(&options.limits)?;
     let explicit = options.subdivide.then(|| Explicit::new(mesh, options)).transpose()?;
     let subdivisions = explicit.as_ref().map_or(0, |explicit| explicit.subdivisions);
     let mesh = &*subdivided(mesh, subdivisions, &options.limits)?;
-    let welded = Welded::new(mesh);
-    let job = Job::new(mesh, &welded, subdivisions, options);
-    let check = |encoded| check(mesh, &welded, encoded, options);
-    let check_best = |best: Option<Encoded>| best.map_or(Ok(None), |best| unless_cancelled(check(best)));
+    let welded = &Welded::new(mesh);
 
-    // The plain encoding gives up once it is larger, which is early where symmetry pays.
-    let to_beat = AtomicUsize::new(usize::MAX);
-    let encode_plain = || job.encode(&Plan::default(), &to_beat);
-    let search = || {
-        let best = smallest_with_symmetry(&job, &welded, explicit.as_ref(), options)?;
-        if let Some(best) = &best {
-            to_beat.store(file_size(&best.streams) - 1, Relaxed);
-        }
-        Ok(best)
+    // The decoder rounds to a grid, so positions are stored exactly: as they will be, or else as they were.
+    let grid = options.accuracy.grid();
+    let snapped = grid.map(|step| Snapped::new(mesh, welded, step)).transpose()?.flatten();
+    let exact_positions = options.clone().max_error(0.0);
+    let job = match &snapped {
+        Some(snapped) => Job::new(&snapped.mesh, &snapped.welded, subdivisions, &exact_positions).on(snapped.grid),
+        None => Job::new(mesh, welded, subdivisions, if grid.is_some() { &exact_positions } else { options }),
     };
-    // It runs beside the search only where that leaves a thread idle.
-    let (symmetric, plain) = if job.is_large() {
-        let best = search()?;
-        rayon::join(|| check_best(best), encode_plain)
-    } else {
-        rayon::join(|| search().and_then(check_best), encode_plain)
+    let proof = Proof { mesh, welded, snapped: snapped.as_ref(), options };
+    let contest = Contest { proof, explicit: explicit.as_ref() };
+    let harmless = |job: &Job| match contest.run(job)? {
+        Some(winner) => Ok(winner.checked),
+        None => Err(Error::mismatch("exact positions have moved, which is a fault in meshcog")),
     };
-    match (symmetric?, plain?) {
-        (Some(symmetric), None) => Ok(symmetric),
-        (Some(symmetric), Some(plain)) if file_size(&symmetric.streams) <= file_size(&plain.streams) => Ok(symmetric),
-        (_, Some(plain)) => check(plain),
-        // The plain encoding gave way to a plan that then failed its check.
-        (None, None) => check(job.encode_whole(&Plan::default())?),
+    if job.bounds().is_exact() && snapped.is_none() {
+        return harmless(&job);
     }
-}
 
-fn smallest_with_symmetry(
-    job: &Job,
-    welded: &Welded,
-    explicit: Option<&Explicit>,
-    options: &Options,
-) -> Result<Option<Encoded>> {
-    if options.ignore_symmetry {
-        return Ok(None);
-    }
-    let alternatives = welded.shape.cells.len() <= MOST_CELLS_FOR_ALTERNATIVES;
-    let plans = match explicit.and_then(|explicit| explicit.plan(&welded.shape, job.prices())) {
-        Some(compressed) => vec![compressed],
-        None => plans(&welded.shape, job.prices(), alternatives, options)?,
-    };
-    let encoded: Vec<Option<Encoded>> =
-        plans.into_par_iter().map(|plan| unless_cancelled(job.encode_whole(&plan))).collect::<Result<_>>()?;
-    Ok(encoded.into_iter().flatten().min_by_key(|encoded| file_size(&encoded.streams)))
-}
-
-/// Symmetry may cost bytes but never correctness, so a plan that fails is dropped for the plain encoding.
-fn unless_cancelled<T>(result: Result<T>) -> Result<Option<T>> {
-    match result {
-        Ok(value) => Ok(Some(value)),
-        Err(error) if error.kind() == ErrorKind::Cancelled => Err(error),
-        Err(error) => {
-            debug_assert_eq!(error.kind(), ErrorKind::Limit, "{error}");
-            Ok(None)
+    let no_bounds = options.exact();
+    let exact_job = Job::new(mesh, welded, subdivisions, &no_bounds);
+    let mut rivals = Vec::new();
+    if let Some(winner) = smallest_within(&contest, &job, subdivisions)? {
+        match assured_saving(&contest, &winner, &exact_job)? {
+            Some(saving) => return Ok(winner.checked.saving(saving)),
+            None => rivals.push(winner.checked),
         }
     }
+    // The bounds on UVs and normals may pay where that on positions does not.
+    let middle_job = Job::new(mesh, welded, subdivisions, &exact_positions);
+    if !middle_job.bounds().is_exact() && (job.bounds().max_error > 0.0 || snapped.is_some()) {
+        rivals.push(harmless(&middle_job)?);
+    }
+    let exact = harmless(&exact_job)?;
+    let exact_size = exact.size();
+    let best = rivals.into_iter().rfold(exact, |best, rival| if rival.size() < best.size() { rival } else { best });
+    let saving = exact_size - best.size();
+    Ok(best.saving(saving))
 }
 
-fn check(mesh: &Mesh, welded: &Welded, encoded: Encoded, options: &Options) -> Result<Checked> {
-    let failed = |error: Error| match error.kind() {
-        ErrorKind::Cancelled | ErrorKind::Limit => error,
-        _ => Error::mismatch(format!("the packed mesh failed its check, which is a fault in meshcog: {error}")),
+/// A bound that is larger than most features harms so much that a finer one gives a smaller file.
+fn smallest_within(contest: &Contest, job: &Job, subdivisions: u32) -> Result<Option<Winner>> {
+    let Proof { mesh, welded, options, .. } = contest.proof;
+    let size = |winner: &Option<Winner>| winner.as_ref().map_or(usize::MAX, |winner| winner.checked.size());
+    let is_heavy = |winner: &Option<Winner>| {
+        let bytes = |winner: &Winner| winner.checked.stream_size(Kind::Refinements);
+        winner.as_ref().map_or(usize::MAX, bytes) > size(winner) / HEAVY_REFINEMENTS_PART
     };
-    let Encoded { streams, map } = encoded;
-    let decoded = decode_mesh(&borrowed(&streams), options).map_err(failed)?;
-    let has_seams = welded.shape.points.len() < mesh.positions.len();
-    let largest_error = compare(mesh, &decoded.mesh, &map, &decoded.bounds, has_seams).map_err(failed)?;
-    // Labels of equal names can stand for different objects, which the comparison does not tell apart.
-    let mut labels = decoded.mesh.cell_labels.iter().zip(&map.cells);
-    if labels.any(|(label, &cell)| mesh.cell_labels.get(cell.index()) != Some(label)) {
-        return Err(failed(Error::mismatch("a cell has moved to another object of the same name")));
+    let mut best = contest.run(job)?;
+    let mut max_error = job.bounds().max_error;
+    let mut goes_on = is_heavy(&best);
+    for _ in 0..MOST_TIGHTENINGS {
+        if !goes_on || max_error == 0.0 {
+            break;
+        }
+        let finer = options.clone().max_error(max_error / TIGHTENING);
+        let job = Job::new(mesh, welded, subdivisions, &finer);
+        let winner = contest.run(&job)?;
+        max_error = job.bounds().max_error;
+        goes_on = is_heavy(&winner);
+        if size(&winner) <= size(&best) {
+            best = winner;
+        }
     }
-    Ok(Checked { streams, decoded, map, largest_error })
+    Ok(best)
 }

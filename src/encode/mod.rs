@@ -1,7 +1,10 @@
 //! The encoder's choices. Any choice decodes to the right mesh, so all of this can change freely.
 
+pub mod advice;
 pub mod archive;
 pub mod choices;
+mod contest;
+mod forecast;
 pub mod general;
 mod grids;
 mod job;
@@ -10,10 +13,14 @@ mod mesh;
 mod noise;
 mod piece;
 pub mod precision;
+mod proof;
+mod repair;
 pub mod scene;
 mod seeds;
+mod snap;
 #[cfg(test)]
 mod stored_triples;
 
 pub use job::Job;
-pub use mesh::{Checked, encode_mesh};
+pub use mesh::encode_mesh;
+pub use proof::{Checked, Outcome};

@@ -6,7 +6,7 @@ use crate::mesh::{Attribute, Format, Mesh, Scalar};
 use crate::symmetry::sample;
 
 /// How far writing and reading as `scalar` can move two numbers of this size apart.
-fn rounding(scalar: Scalar, magnitude: f64) -> f64 {
+pub fn rounding(scalar: Scalar, magnitude: f64) -> f64 {
     magnitude * if scalar == Scalar::F32 { f64::from(f32::EPSILON) } else { 4.0 * f64::EPSILON }
 }
 

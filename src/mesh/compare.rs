@@ -15,6 +15,8 @@ use crate::geometry::{Vec3, sin_cos};
 pub struct Bounds {
     /// The distance that a vertex may move, in the model's units.
     pub max_error: f64,
+    /// The step of the [grid](crate::Options::grid) that coordinates were rounded to. `max_error` covers that rounding.
+    pub grid: f64,
     /// How much a component of a texture coordinate may change.
     pub uv_error: f64,
     /// How far a normal may turn, in degrees.
@@ -59,7 +61,15 @@ fn change(a: Vec3, b: Vec3) -> Vec3 {
     Vec3(std::array::from_fn(component))
 }
 
+/// Only opposite unit vectors are further apart.
+const ANY_CHORD: f64 = 2.0 - 1e-12;
+
 impl Bounds {
+    /// Whether positions, UVs and normals all keep their values.
+    pub fn is_exact(&self) -> bool {
+        self.max_error == 0.0 && self.uv_error == 0.0 && self.normal_error == 0.0
+    }
+
     /// How far a vertex has moved, if that is allowed.
     #[inline]
     pub(crate) fn position_error(&self, original: Vec3, copy: Vec3, scalar: Scalar) -> Option<f64> {
@@ -96,7 +106,8 @@ impl Bounds {
 
     pub(crate) fn admits_normal(original: Vec3, copy: Vec3, scalar: Scalar, chord: f64) -> bool {
         let near = |(a, b): (Vec3, Vec3)| a.unit().zip(b.unit()).is_some_and(|(a, b)| a.distance(b) <= chord);
-        original.key() == copy.key() || chord > 0.0 && readings(original, copy, scalar).all(near)
+        // Where any direction will do, so will none, as for a facet without area.
+        chord > ANY_CHORD || original.key() == copy.key() || chord > 0.0 && readings(original, copy, scalar).all(near)
     }
 }
 

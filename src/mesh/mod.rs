@@ -7,6 +7,7 @@ mod colours;
 mod compare;
 mod construct;
 mod drawing;
+mod harm;
 mod headings;
 mod ids;
 mod lists;
@@ -14,6 +15,7 @@ mod pairing;
 mod properties;
 mod shading;
 mod shape;
+mod snapping;
 mod triangulate;
 
 pub(crate) use attributes::{Attribute, Attributes, Role};
@@ -24,6 +26,7 @@ pub(crate) use colours::{Colours, EXTRA_NUMBERS, Rgba, UNCOLOURED, from_linear, 
 pub use compare::Bounds;
 pub(crate) use compare::{Correspondence, compare};
 pub(crate) use drawing::{Drawing, DrawnVertex, Shading};
+pub(crate) use harm::{Harm, Inspector};
 pub(crate) use headings::{Heading, Statement};
 pub(crate) use ids::{ById, CellId, CornerId, Id, PointId, Span, VertexId, WedgeId};
 pub(crate) use lists::{Interner, Lists, NONE, Partition, gather, invert, par_gather, scramble};
@@ -34,6 +37,7 @@ pub(crate) use properties::{
 };
 pub(crate) use shading::CORNER_UV_NAME;
 pub(crate) use shape::{Shape, Welded, weld};
+pub(crate) use snapping::{WIDEST_TIE, nearest_multiple};
 pub(crate) use triangulate::Triangulator;
 
 use crate::error::{Result, unicode};
@@ -247,6 +251,11 @@ impl Mesh {
     #[inline]
     pub(crate) fn normals(&self) -> Option<&Attribute> {
         self.attributes.get(Role::Normal)
+    }
+
+    /// Whether its normals are an STL's, which only repeat what the corners of each facet say.
+    pub(crate) fn has_facet_normals(&self) -> bool {
+        matches!(self.format, Format::Stl | Format::StlAscii) && self.normals().is_some_and(|own| own.corners.is_some())
     }
 
     pub(crate) fn columns(&self) -> impl Iterator<Item = &Column> {

@@ -196,6 +196,21 @@ impl Scene {
 
     /// The box around [`Self::placed`], which this does not build.
     pub fn bounding_box(&self) -> BoundingBox {
+        self.box_and_sample(0).0
+    }
+
+    /// That box, and about `count` of the positions in it, evenly spread.
+    pub fn box_and_sample(&self, count: usize) -> (BoundingBox, Vec<Vec3>) {
+        let stride = self.counts.vertices.checked_div(count).unwrap_or(usize::MAX);
+        let mut passed_over = 0;
+        let mut sample = Vec::new();
+        let mut meet = |position: &Vec3| {
+            passed_over += 1;
+            if passed_over > stride {
+                passed_over = 0;
+                sample.push(*position);
+            }
+        };
         let mut corners = Vec::new();
         for placement in self.placements() {
             let transforms = placement.transforms(self);
@@ -204,12 +219,12 @@ impl Scene {
                 positions.retain(|position| position.is_finite());
                 let placed = transforms.iter().flat_map(|transform| positions.iter().map(|&x| transform.apply(x)));
                 if !positions.is_empty() && !transforms.is_empty() {
-                    let BoundingBox { low, high } = BoundingBox::around(placed);
+                    let BoundingBox { low, high } = BoundingBox::around(placed.inspect(&mut meet));
                     corners.extend([low, high]);
                 }
             }
         }
-        BoundingBox::around(corners)
+        (BoundingBox::around(corners), sample)
     }
 
     /// Like [`Mesh::attribute_names`]. Attributes that a mesh has no word for keep glTF's names.

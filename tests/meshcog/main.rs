@@ -16,6 +16,7 @@ mod detection;
 #[cfg(feature = "cli")]
 mod folders;
 mod library;
+mod lossy;
 #[cfg(feature = "textures")]
 mod materials;
 mod obj;

@@ -58,6 +58,7 @@ impl Archive<'_> {
 
     fn compare_file(&self, path: &Path, content: Content, options: &Options) -> Result<f64> {
         if let Content::Mesh(member) = content {
+            options.demand.check(&member.bounds, 0)?;
             return compare_unaided(&read(path, options)?, &member.mesh, &member.bounds, options);
         }
         require(has_bytes(path, |out| self.print(content, out, options))?, "its bytes differ").map(|()| 0.0)

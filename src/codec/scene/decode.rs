@@ -236,6 +236,7 @@ fn summary(streams: &[Stream<&[u8]>], meshes: Vec<Decoded>) -> Decoded {
         }
     }
     for decoded in meshes {
+        summary.bounds.grid = summary.bounds.grid.max(decoded.bounds.grid);
         summary.bounds.uv_error = summary.bounds.uv_error.max(decoded.bounds.uv_error);
         summary.bounds.normal_error = summary.bounds.normal_error.max(decoded.bounds.normal_error);
         summary.pieces.extend(decoded.pieces);

@@ -35,16 +35,24 @@ impl<'a> Survey<'a> {
     }
 
     /// For each mesh, how far its vertices may move in its own units. One with a primitive that no part holds stays
-    /// exact, or it would come apart there.
-    fn mesh_bounds(&self) -> Vec<f64> {
+    /// exact, or it would come apart there. With a grid, it is the step in those units instead.
+    fn mesh_bounds(&self, grid: Option<f64>) -> Vec<f64> {
         let mut left_out: Vec<usize> = self.scene.outline.meshes.iter().map(|primitives| primitives.len()).collect();
         self.parts.iter().flat_map(Part::meshes).for_each(|mesh| left_out[mesh] -= 1);
         // A hair less for a scaled mesh, so that rounding cannot carry its error past the bound.
-        let bound = |scale: f64| self.max_error / scale * if scale == 1.0 { 1.0 } else { 1.0 - 1e-9 };
+        let bound = |scale: f64| match grid {
+            Some(step) => step / without_float_noise(scale),
+            None => self.max_error / scale * if scale == 1.0 { 1.0 } else { 1.0 - 1e-9 },
+        };
         let bounds =
             self.scales.iter().zip(left_out).map(|(&scale, left_out)| if left_out == 0 { bound(scale) } else { 0.0 });
         bounds.map(|bound| bound.min(f64::MAX)).collect()
     }
+}
+
+/// A scale as its author meant it, before it was made a float and multiplied by a rotation.
+fn without_float_noise(scale: f64) -> f64 {
+    format!("{scale:.5e}").parse().unwrap_or(scale)
 }
 
 /// A part that is stored. It stands for all with the same content.
@@ -58,7 +66,7 @@ pub struct Batch {
     /// Places in [`Plan::stored`], in their order.
     pub parts: Vec<usize>,
     pub keeps_order: bool,
-    /// In the units of the meshes.
+    /// In the units of the meshes. With a grid, it is the step.
     pub bound: f64,
 }
 
@@ -75,7 +83,7 @@ impl<'a> Plan<'a> {
         let mut plan = Self { stored: Vec::new(), stored_of_part: Vec::new(), batches: Vec::new() };
         let mut by_content = FxHashMap::default();
         for survey in surveys {
-            let bounds = survey.mesh_bounds();
+            let bounds = survey.mesh_bounds(options.accuracy.grid());
             let mut stored_of_part = Vec::new();
             for part in &survey.parts {
                 let place = *by_content.entry(content(part)).or_insert(plan.stored.len());
@@ -91,7 +99,9 @@ impl<'a> Plan<'a> {
             plan.stored_of_part.push(stored_of_part);
         }
         let families = plan.families(surveys);
-        plan.batches = plan.gather(families.into_iter().flat_map(|family| plan.keep_together(family)).collect());
+        let pieces = families.into_iter().flat_map(|family| plan.keep_together(family)).collect();
+        // A finer grid will not do for a coarser one.
+        plan.batches = plan.gather(pieces, if options.accuracy.grid().is_some() { 1.0 } else { MOST_BOUND_RATIO });
         plan
     }
 
@@ -150,8 +160,8 @@ impl<'a> Plan<'a> {
         !known.is_empty() && others.iter().flat_map(points).any(|point| known.contains(&point))
     }
 
-    /// Joins batches that are alike.
-    fn gather(&self, pieces: Vec<Batch>) -> Vec<Batch> {
+    /// Joins batches that are alike, and whose bounds are within `most_ratio`.
+    fn gather(&self, pieces: Vec<Batch>, most_ratio: f64) -> Vec<Batch> {
         let kind = |batch: &Batch| {
             let parts = || batch.parts.iter().map(|&stored| self.stored[stored].part);
             (batch.keeps_order, parts().map(|part| element(part.positions)).next(), all_channels(parts()))
@@ -161,7 +171,7 @@ impl<'a> Plan<'a> {
             alike.sort_by(|a, b| a.bound.total_cmp(&b.bound));
             let first = batches.len();
             for piece in alike {
-                match batches[first..].last_mut().filter(|last| piece.bound <= last.bound * MOST_BOUND_RATIO) {
+                match batches[first..].last_mut().filter(|last| piece.bound <= last.bound * most_ratio) {
                     Some(last) => last.parts.extend(piece.parts),
                     None => batches.push(piece),
                 }

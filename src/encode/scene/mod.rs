@@ -15,9 +15,10 @@ use rayon::prelude::*;
 pub use verify::verify_scene;
 
 use super::general::compress;
-use super::{Checked, encode_mesh};
+use super::snap::stated_above;
+use super::{Checked, Outcome, encode_mesh};
 use crate::codec::Decoded;
-use crate::codec::container::{Stream, borrowed, write_streams};
+use crate::codec::container::{Stream, borrowed, file_size, write_streams};
 use crate::codec::methods::{Kind, Method};
 use crate::codec::scene::coverage::Coverage;
 use crate::codec::scene::parts::{self as decoded_parts, filled_arrays, row_counts};
@@ -42,12 +43,31 @@ use usage::Usage;
 pub struct CheckedScenes {
     pub streams: Vec<Stream<Vec<u8>>>,
     pub decoded: DecodedScenes,
-    /// For each scene, the farthest that any vertex has moved, in its units.
-    pub largest_errors: Vec<f64>,
+    /// Of all scenes together. A mesh counts once, however often it is placed.
+    pub outcome: Outcome,
 }
 
+/// Exact scenes need fewer nested meshes and less in their documents. What bounds save in the meshes must pass this
+/// part of those, and this many bytes for each, or else the exact scenes are encoded too.
+const MARGIN_PART: usize = 8;
+const MARGIN_BYTES: usize = 48;
+
 /// Encodes scenes so that they share their parts and their models. Bounds hold for each as if it were alone.
+/// Unless there is a grid, the result is no larger than without bounds.
 pub fn encode_scenes(scenes: &[&Scene], options: &Options) -> Result<CheckedScenes> {
+    let mut bounded = encode_as_allowed(scenes, options)?;
+    let meshes = bounded.streams.iter().filter(|stream| stream.method.kind == Kind::Mesh);
+    let margin: usize = meshes.map(|stream| stream.bytes.len() / MARGIN_PART + MARGIN_BYTES).sum();
+    let no_bounds = options.exact();
+    if options.accuracy == no_bounds.accuracy || options.accuracy.grid().is_some() || bounded.outcome.saving > margin {
+        return Ok(bounded);
+    }
+    let exact = encode_as_allowed(scenes, &no_bounds)?;
+    bounded.outcome.saving = file_size(&exact.streams).saturating_sub(file_size(&bounded.streams));
+    Ok(if bounded.outcome.saving > 0 { bounded } else { exact })
+}
+
+fn encode_as_allowed(scenes: &[&Scene], options: &Options) -> Result<CheckedScenes> {
     if options.subdivide {
         return Err(Error::invalid("a glTF scene cannot be subdivided; convert it to OBJ or PLY first"));
     }
@@ -82,8 +102,9 @@ pub fn encode_scenes(scenes: &[&Scene], options: &Options) -> Result<CheckedScen
     };
     let checks: Vec<Result<f64>> =
         surveys.par_iter().zip(&plan.stored_of_part).zip(&decoded.scenes).map(check).collect();
-    let largest_errors = checks.into_iter().collect::<Result<_>>().map_err(as_fault)?;
-    Ok(CheckedScenes { streams, decoded, largest_errors })
+    let largest_errors: Vec<f64> = checks.into_iter().collect::<Result<_>>().map_err(as_fault)?;
+    let outcome = Outcome { largest_error: largest_errors.iter().copied().fold(0.0, f64::max), ..geometry.outcome };
+    Ok(CheckedScenes { streams, decoded, outcome })
 }
 
 fn as_fault(error: Error) -> Error {
@@ -95,8 +116,7 @@ fn as_fault(error: Error) -> Error {
 
 /// The bound that a scene's file states, in scene units.
 fn max_error(scene: &Scene, options: &Options) -> f64 {
-    let is_relative = matches!(options.distance, Some(crate::options::Distance::OfDiagonal(_)));
-    let diagonal = if is_relative { scene.bounding_box().diagonal() } else { 0.0 };
+    let diagonal = if options.accuracy.is_relative() { scene.bounding_box().diagonal() } else { 0.0 };
     stated(options.distance_for(diagonal).unwrap_or(0.0))
 }
 
@@ -119,6 +139,7 @@ struct Geometry {
     /// For each mesh: its channels, and the joined vertex that each decoded one is.
     slots: Vec<Vec<(Channel, Slot)>>,
     joined_vertices: Vec<Vec<VertexId>>,
+    outcome: Outcome,
 }
 
 type Streams = Vec<Stream<Vec<u8>>>;
@@ -128,7 +149,9 @@ impl Geometry {
         let encode = |batch: &Batch| {
             let parts: Vec<&Part> = batch.parts.iter().map(|&stored| plan.stored[stored].part).collect();
             let mut joined = join(&parts, None, &options.limits)?;
-            let options = options.clone().max_error(batch.bound).keep_order(batch.keeps_order);
+            let is_on_grid = options.accuracy.grid().is_some() && batch.bound > 0.0;
+            let options = options.clone().keep_order(batch.keeps_order);
+            let options = if is_on_grid { options.grid(batch.bound) } else { options.max_error(batch.bound) };
             let checked = encode_mesh(&std::mem::take(&mut joined.mesh), &options)?;
             Ok((joined, checked))
         };
@@ -145,6 +168,7 @@ impl Geometry {
                 geometry.places[stored] = PartPlace { mesh, labels: joined.labels[place] };
                 geometry.first_vertices[stored] = joined.first_vertices[place];
             }
+            geometry.outcome = geometry.outcome.and(checked.outcome);
             geometry.slots.push(joined.slots);
             geometry.joined_vertices.push(checked.map.vertices);
             meshes.push(checked.decoded);
@@ -173,13 +197,21 @@ impl Geometry {
                 sources[primitive] = Some(Source { part: stored, label, slots });
             }
         }
-        let is_rounded = |&stored: &usize| meshes[self.places[stored].mesh].bounds.max_error > 0.0;
+        let in_scene_units = |(part, &stored): (&Part, &usize)| {
+            let scale = part.meshes().map(|mesh| survey.scales[mesh]).fold(0.0, f64::max);
+            Some(meshes[self.places[stored].mesh].bounds.max_error).filter(|&own| own > 0.0).map(|own| own * scale)
+        };
+        let max_error = match survey.parts.iter().zip(stored_of_part).filter_map(in_scene_units).reduce(f64::max) {
+            None => 0.0,
+            Some(farthest) if options.accuracy.grid().is_some() => stated_above(farthest),
+            Some(_) => survey.max_error,
+        };
         let stated_sizes =
             document.json.list("buffers").iter().map(|buffer| buffer.index_of("byteLength").unwrap_or(0));
         Template {
             is_binary: document.is_binary,
             keeps_order: options.keep_order,
-            max_error: if stored_of_part.iter().any(is_rounded) { survey.max_error } else { 0.0 },
+            max_error,
             json: document.json.clone(),
             sources,
             surpluses: document

@@ -37,7 +37,7 @@ pub fn verify_scene(original: &Scene, copy: &Scene, bounds: &Bounds, limits: &Li
 
 fn in_mesh(error: Error, part: &Part) -> Error {
     match part.meshes().next().filter(|_| error.kind() == ErrorKind::Mismatch) {
-        Some(mesh) => Error::mismatch(format!("meshes[{mesh}]: {error}")),
+        Some(mesh) => Error::mismatch(format!("meshes[{mesh}]: {error}")).doubtful(error.is_doubtful()),
         None => error,
     }
 }

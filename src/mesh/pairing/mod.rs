@@ -3,13 +3,16 @@
 //! Colour refinement rules out most pairs, and a search settles the rest. Nothing here is trusted:
 //! the result is only a proposal for [`compare`](super::compare()).
 
+mod points;
 mod search;
 mod side;
 
 use super::compare::Pair;
-use super::{Bounds, Correspondence, Id, Lists, Mesh, PointId, VertexId, gather, invert, weld};
+use super::{Bounds, Correspondence, Id, Lists, Mesh, PointId, VertexId, gather, invert, nearest_multiple, weld};
 use crate::error::{Error, Result};
+use crate::geometry::Vec3;
 use crate::nearest::Nearest;
+use points::welded;
 use search::Search;
 use side::Side;
 
@@ -37,15 +40,47 @@ pub(crate) fn pair_up(original: &Mesh, copy: &Mesh, bounds: &Bounds) -> Result<C
         pins: vec![PointId::NONE; point_of.len()],
         gave_up: false.into(),
     };
+    if bounds.max_error == 0.0 {
+        return search.run().ok_or_else(|| search.explain());
+    }
+    let (our_points, our_point_of) = weld::<PointId>(&original.positions);
+    let has_seams = our_points.len() < our_point_of.len();
+    let places = if bounds.grid > 0.0 {
+        places_on_grid(&search, &our_points)
+    } else if has_seams && our_points.len() == points.len() {
+        let ours = welded(&search.ours, &our_points, &our_point_of);
+        let theirs = welded(&search.theirs, &points, &point_of);
+        pair_up(&ours, &theirs, bounds).ok().map(|map| invert(&map.vertices, points.len()))
+    } else {
+        None
+    };
+    if let Some(places) = places {
+        search.pins = gather(&places, &our_point_of);
+        if let Some(map) = search.run() {
+            return Ok(map);
+        }
+        search.pins.fill(PointId::NONE);
+    }
     let map = search.run().ok_or_else(|| search.explain())?;
-    if bounds.max_error > 0.0 { without_cracks(&mut search, map) } else { Ok(map) }
+    without_cracks(&mut search, map, &Lists::by_class(our_points.len(), &our_point_of))
+}
+
+/// The point of the copy that the grid takes each point of the original to.
+fn places_on_grid(search: &Search, points: &[Vec3]) -> Option<Vec<PointId>> {
+    let step = search.pair.bounds.grid;
+    let place = |point: &Vec3| search.index.nearest(point.map(|x| step * nearest_multiple(x, step)), 0.5 * step);
+    // What is not finite is left to the search.
+    points.iter().map(|point| if point.is_finite() { place(point) } else { Some(PointId::NONE) }).collect()
 }
 
 /// Where features are smaller than the bound, many pairings fit it, and most part vertices that
 /// coincided. This looks for one that does not, by pinning such vertices to one position.
-fn without_cracks(search: &mut Search, mut map: Correspondence) -> Result<Correspondence> {
-    let (points, point_of) = weld::<PointId>(&search.ours.mesh.positions);
-    let vertices_at: Lists<VertexId> = Lists::by_class(points.len(), &point_of);
+/// `vertices_at` has the vertices of the original at each of its points.
+fn without_cracks(
+    search: &mut Search,
+    mut map: Correspondence,
+    vertices_at: &Lists<VertexId>,
+) -> Result<Correspondence> {
     // For each point that has come apart: its vertices, and where they went, the likeliest place first.
     let cracks = |search: &Search, map: &Correspondence| {
         let images = gather(search.point_of, &invert::<VertexId, _>(&map.vertices, map.vertices.len()));
@@ -62,7 +97,7 @@ fn without_cracks(search: &mut Search, mut map: Correspondence) -> Result<Corres
     }
     // Plain rounding takes every vertex to the nearest position of the copy.
     let nearest = |vertex| search.points_near(vertex).first().copied().unwrap_or(PointId::NONE);
-    search.pins = VertexId::first(point_of.len()).map(nearest).collect();
+    search.pins = search.ours.mesh.positions.ids().map(nearest).collect();
     if let Some(nearest) = search.run() {
         return Ok(nearest);
     }
@@ -90,6 +125,7 @@ fn without_cracks(search: &mut Search, mut map: Correspondence) -> Result<Corres
                  hid the right pairing",
                 first[0].0 + 1
             ))
+            .doubtful(true)
         })?;
     }
 }

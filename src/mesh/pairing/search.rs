@@ -246,6 +246,7 @@ impl Search<'_> {
         let cause = self.ours.mesh.positions.ids().find_map(lonely_vertex);
         let cause = cause.or_else(|| self.ours.mesh.cells.ids().find_map(lonely_cell));
         let doubt = if self.gave_up.get() { ", unless many that look alike hid the right pairing" } else { "" };
-        Error::mismatch(cause.unwrap_or_else(|| format!("the cells share their vertices differently{doubt}")))
+        let unsettled = || Error::mismatch(format!("the cells share their vertices differently{doubt}")).doubtful(true);
+        cause.map_or_else(unsettled, Error::mismatch)
     }
 }

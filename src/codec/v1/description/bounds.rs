@@ -45,7 +45,7 @@ pub(super) fn code_bounds(coder: &mut impl Coder, truth: &Bounds) -> Bounds {
     let normal_error = code_bound(coder, truth.normal_error);
     let keeps_order = coder.flag(truth.keeps_order);
     let keeps_comments = coder.flag(truth.keeps_comments);
-    Bounds { max_error, uv_error, normal_error, keeps_order, keeps_comments }
+    Bounds { max_error, grid: 0.0, uv_error, normal_error, keeps_order, keeps_comments }
 }
 
 #[cfg(test)]
