@@ -7,11 +7,11 @@ use super::methods::{Coder, Kind, Method, Port};
 use super::refinements::Refinements;
 use super::scene::{decode_scenes, holds_scenes};
 use super::v1::description::Description;
-use super::v1::layers::{Streams, assemble, code_layers};
+use super::v1::layers::{Layers, Streams, assemble, code_layers};
 use super::v1::surface::{Budget, Ledger, Surface};
 use crate::complex::Piece;
 use crate::error::{Error, Result};
-use crate::mesh::{Bounds, Heading, Mesh};
+use crate::mesh::{Bounds, ById, CornerId, Heading, Mesh, VertexId};
 use crate::options::{Limits, Options, Stage};
 
 /// The share of the work that is reported as done once the surface is.
@@ -73,8 +73,7 @@ fn decode_surface(streams: &[Stream<&[u8]>], with_poses: bool, options: &Options
     else {
         return Err(Error::damaged("the description is missing"));
     };
-    let mut description = coder.code(Port::Read(bytes), &Description::default(), None, blocks.len(), limits)?;
-    description.has_twins |= with_poses;
+    let description = coder.code(Port::Read(bytes), &Description::default(), None, blocks.len(), limits)?;
 
     let decode_block = |(number, stream): (usize, &&Stream<&[u8]>)| {
         let watch = |fraction: f64, position: usize| {
@@ -86,7 +85,9 @@ fn decode_surface(streams: &[Stream<&[u8]>], with_poses: bool, options: &Options
         };
         let Coder::Surface(coder) = stream.method.coder else { return Err(stream.method.misplaced()) };
         let budget = Budget::new(description.blocks[number], limits, &watch);
-        coder.code(Port::Read(stream.bytes), description.setting(number, limits), budget, None)
+        let mut setting = description.setting(number, limits);
+        setting.wants_twins |= with_poses;
+        coder.code(Port::Read(stream.bytes), setting, budget, None)
     };
     // All blocks run to their end, so that the error does not depend on the threads.
     let surfaces: Vec<Result<Surface>> = blocks.par_iter().enumerate().map(decode_block).collect();
@@ -106,9 +107,45 @@ pub fn decode(streams: &[Stream<&[u8]>], options: &Options) -> Result<Decoded> {
 
 /// Decodes the streams of one mesh, which are a whole file's or are nested in another stream.
 pub fn decode_mesh(streams: &[Stream<&[u8]>], options: &Options) -> Result<Decoded> {
-    let (description, mut surface) = decode_surface(streams, false, options)?;
+    let (description, surface) = decode_surface(streams, false, options)?;
     let (layers, _) = code_layers(&Reader { streams, options }, &description, &surface, None, &options.limits)?;
+    finish_mesh(streams, description, surface, layers, options)
+}
 
+/// What a mesh was built on, from which further attributes are predicted.
+pub struct Scaffold {
+    /// It has twins and poses, but no pieces.
+    pub surface: Surface,
+    /// The mesh's vertex at each of its corners.
+    pub vertex_at: ById<CornerId, VertexId>,
+}
+
+/// Like [`decode_mesh`], for a mesh that has further attributes.
+pub fn decode_with_scaffold(streams: &[Stream<&[u8]>], options: &Options) -> Result<(Decoded, Scaffold)> {
+    let (description, mut surface) = decode_surface(streams, true, options)?;
+    let mut kept = Surface::default();
+    kept.shape = surface.shape.clone();
+    kept.matrices = surface.matrices.clone();
+    // Layers that were coded without twins must not see any.
+    if description.has_twins {
+        kept.twins = surface.twins.clone();
+        kept.poses = surface.poses.clone();
+    } else {
+        kept.twins = std::mem::take(&mut surface.twins);
+        kept.poses = std::mem::take(&mut surface.poses);
+    }
+    let (layers, _) = code_layers(&Reader { streams, options }, &description, &surface, None, &options.limits)?;
+    let scaffold = Scaffold { surface: kept, vertex_at: layers.vertex_at_corners(&surface) };
+    Ok((finish_mesh(streams, description, surface, layers, options)?, scaffold))
+}
+
+fn finish_mesh(
+    streams: &[Stream<&[u8]>],
+    description: Description,
+    mut surface: Surface,
+    layers: Layers,
+    options: &Options,
+) -> Result<Decoded> {
     let sizes = sizes(streams, surface.ledger);
     let pieces = std::mem::take(&mut surface.pieces);
     let points = surface.shape.points.len();

@@ -10,6 +10,6 @@ pub mod scene;
 pub mod statements;
 pub mod v1;
 
-pub use decode::{Decoded, SURFACE_SHARE, decode, decode_mesh};
+pub use decode::{Decoded, SURFACE_SHARE, Scaffold, decode, decode_mesh, decode_with_scaffold};
 #[cfg(feature = "picture")]
 pub use {decode::posed_surface, v1::surface::Surface};

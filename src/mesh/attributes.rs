@@ -11,6 +11,8 @@ pub enum Role {
     /// A set of texture coordinates, counted from 0.
     Uv(u32),
     Normal,
+    /// A tangent, or another unit vector that the bound for normals covers. The number tells several apart.
+    Direction(u32),
 }
 
 impl Role {
@@ -22,6 +24,7 @@ impl Role {
         match self {
             Self::Uv(_) => "UV",
             Self::Normal => "normal",
+            Self::Direction(_) => "tangent",
         }
     }
 
@@ -31,6 +34,7 @@ impl Role {
             Self::FIRST_UV => "uvs".into(),
             Self::Uv(set) => format!("uvs_{set}"),
             Self::Normal => "normals".into(),
+            Self::Direction(number) => format!("tangents_{number}"),
         }
     }
 }

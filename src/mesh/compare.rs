@@ -90,7 +90,7 @@ impl Bounds {
     pub(crate) fn is_exact_for(&self, role: Role) -> bool {
         match role {
             Role::Uv(_) => self.uv_error == 0.0,
-            Role::Normal => self.normal_error == 0.0,
+            Role::Normal | Role::Direction(_) => self.normal_error == 0.0,
         }
     }
 
@@ -213,7 +213,9 @@ impl<'a> Pair<'a> {
             let agree = match (value(ours, 0), value(theirs, 1)) {
                 (Some(original), Some(copy)) => match role {
                     Role::Uv(_) => self.bounds.admits_uv(original, copy, theirs.scalar),
-                    Role::Normal => Bounds::admits_normal(original, copy, theirs.scalar, self.chord),
+                    Role::Normal | Role::Direction(_) => {
+                        Bounds::admits_normal(original, copy, theirs.scalar, self.chord)
+                    }
                 },
                 (original, copy) => original.is_none() && copy.is_none(),
             };

@@ -1,6 +1,7 @@
 //! From the streams of scenes to the scenes.
 
 use super::SceneStream;
+use super::attributes::code_attributes;
 use super::blanks::{fill_in, fill_in_extremes, settle_layout};
 use super::coverage::Coverage;
 use super::curves::{Grids, code_curves};
@@ -11,7 +12,7 @@ use crate::codec::container::{Stream, read_streams};
 use crate::codec::general::expand;
 use crate::codec::methods::{Coder, Kind};
 use crate::codec::v1::entropy::Decoder;
-use crate::codec::{Decoded, decode_mesh};
+use crate::codec::{Decoded, decode_mesh, decode_with_scaffold};
 use crate::error::{Error, ErrorKind, Result};
 use crate::mesh::Bounds;
 use crate::options::{Limits, Options, Stage};
@@ -49,7 +50,7 @@ pub fn decode_scenes(streams: &[Stream<&[u8]>], options: &Options) -> Result<Dec
     let mut meshes = Vec::new();
     let mut left = options.clone();
     for stream in streams.iter().filter(|stream| role(stream) == Some(SceneStream::Mesh)) {
-        let decoded = decode_mesh(&read_streams(stream.bytes, 0)?, &left)?;
+        let decoded = decode_nested_mesh(&read_streams(stream.bytes, 0)?, &left)?;
         let mesh = &decoded.mesh;
         let numbers = mesh.positions.len() * (3 + 3 * mesh.attributes.len() + mesh.vertex_columns.len());
         let limits = &mut left.limits;
@@ -59,6 +60,18 @@ pub fn decode_scenes(streams: &[Stream<&[u8]>], options: &Options) -> Result<Dec
         meshes.push(decoded);
     }
     rebuild_scenes(streams, meshes, options)
+}
+
+/// Decodes a mesh whose further attributes become its vertex columns.
+pub fn decode_nested_mesh(streams: &[Stream<&[u8]>], options: &Options) -> Result<Decoded> {
+    let (own, of_mesh): (Vec<_>, Vec<_>) = streams.iter().cloned().partition(|stream| role(stream).is_some());
+    let Some(last) = own.last() else { return decode_mesh(streams, options) };
+    // Streams come in the order of their kinds, so any other of a scene's would be the last.
+    let Some(SceneStream::Attributes(effort)) = role(last) else { return Err(last.method.misplaced()) };
+    let (mut decoded, scaffold) = decode_with_scaffold(&of_mesh, options)?;
+    let mut decoder = Decoder::new(last.bytes);
+    code_attributes(&mut decoder, effort, &mut decoded, &scaffold, &[], None, options)?;
+    check_end(&decoder).map(|()| decoded)
 }
 
 /// Like [`decode_scenes`], once the nested meshes are decoded.
@@ -89,7 +102,8 @@ pub fn rebuild_scenes(streams: &[Stream<&[u8]>], meshes: Vec<Decoded>, options: 
 }
 
 fn check_order(streams: &[Stream<&[u8]>]) -> Result<()> {
-    if let Some(foreign) = streams.iter().find(|stream| role(stream).is_none()) {
+    if let Some(foreign) = streams.iter().find(|stream| matches!(role(stream), None | Some(SceneStream::Attributes(_))))
+    {
         return Err(foreign.method.misplaced());
     }
     let rank = |stream: &Stream<&[u8]>| stream.method.number.max(1);
@@ -232,7 +246,7 @@ fn summary(streams: &[Stream<&[u8]>], meshes: Vec<Decoded>) -> Decoded {
             Some(SceneStream::Document) => sizes.push(("document", stream.bytes.len())),
             Some(SceneStream::Curves(_)) => sizes.push(("curves", stream.bytes.len())),
             Some(SceneStream::Rest | SceneStream::Verbatim) => sizes.push(("other bytes", stream.bytes.len())),
-            Some(SceneStream::Mesh) | None => {}
+            Some(SceneStream::Mesh | SceneStream::Attributes(_)) | None => {}
         }
     }
     for decoded in meshes {

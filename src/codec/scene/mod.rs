@@ -3,6 +3,7 @@
 //! A scene is its JSON with blanks, nested meshes that hold the geometry of its primitives, curves, and whatever
 //! bytes are left. Several scenes can share one set of streams, and then share their parts and their models.
 
+pub mod attributes;
 pub mod blanks;
 mod citations;
 pub mod coverage;
@@ -15,7 +16,7 @@ mod symbols;
 pub mod template;
 pub mod tracks;
 
-pub use decode::{DecodedScenes, decode_scenes, holds_scenes, rebuild_scenes};
+pub use decode::{DecodedScenes, decode_nested_mesh, decode_scenes, holds_scenes, rebuild_scenes};
 
 use super::v1::entropy::Effort;
 
@@ -30,6 +31,8 @@ pub const VERBATIM: u8 = 3;
 pub enum SceneStream {
     /// The streams of a mesh.
     Mesh,
+    /// It stands among those.
+    Attributes(Effort),
     Document,
     Curves(Effort),
     /// The bytes that nothing else gives, through the general compressor. Without it they are zeros.

@@ -6,14 +6,17 @@ use super::usage::Usage;
 use crate::codec::scene::template::Slot;
 use crate::error::Result;
 use crate::geometry::Vec3;
-use crate::mesh::{Attribute, CellKind, Column, Format, Label, Mesh, Role, VertexId, label};
+use crate::mesh::{Attribute, CellKind, Format, Label, Mesh, Role, VertexId, label};
 use crate::options::Limits;
 use crate::scene::Scene;
 use crate::scene::accessor::Element;
 use crate::scene::array::Array;
 
 pub struct Joined {
+    /// It has the channels that the mesh codec has streams for.
     pub mesh: Mesh,
+    /// The others. Decoding makes them the mesh's vertex columns, in this order.
+    pub further: Vec<ChannelValues>,
     /// For each part, its first vertex and its number of labels.
     pub first_vertices: Vec<u32>,
     pub labels: Vec<usize>,
@@ -21,7 +24,13 @@ pub struct Joined {
     pub slots: Vec<(Channel, Slot)>,
 }
 
-fn vectors(values: &[f64], width: usize) -> Vec<Vec3> {
+/// The numbers of a channel, for each vertex of a joined mesh. Zero has no sign.
+pub struct ChannelValues {
+    pub channel: Channel,
+    pub values: Vec<f64>,
+}
+
+pub fn vectors(values: &[f64], width: usize) -> Vec<Vec3> {
     values.chunks(width).map(|row| Vec3(std::array::from_fn(|k| row.get(k).copied().unwrap_or(0.0)))).collect()
 }
 
@@ -53,10 +62,11 @@ pub fn join(parts: &[&Part], scene: Option<&Scene>, limits: &Limits) -> Result<J
             Some(&(_, array)) => read(part, array),
             None => filler(channel).repeat(part.vertices()),
         };
-        parts.iter().flat_map(of_part).collect()
+        parts.iter().flat_map(of_part).map(|value| if value == 0.0 { 0.0 } else { value }).collect()
     };
-    let slots = add_channels(&mut mesh, channels, values_of);
-    Ok(Joined { mesh, first_vertices, labels, slots })
+    let mut further = Vec::new();
+    let slots = add_channels(&mut mesh, &mut further, channels, values_of);
+    Ok(Joined { mesh, further, first_vertices, labels, slots })
 }
 
 /// Gives each list a label. Vertices that no list uses become points with one more, or nothing would tell whose
@@ -106,25 +116,27 @@ fn role(channel: &Channel) -> Option<Role> {
     }
 }
 
-/// Makes each channel an attribute of the mesh, or else a column for each component.
+/// Makes each channel an attribute of the mesh, or else one of the `further`.
 fn add_channels(
     mesh: &mut Mesh,
+    further: &mut Vec<ChannelValues>,
     channels: Vec<Channel>,
     values_of: impl Fn(&Channel) -> Vec<f64>,
 ) -> Vec<(Channel, Slot)> {
     let mut places = Vec::new();
+    let mut columns = 0;
     for channel in &channels {
         let values = values_of(channel);
         let Element { scalar, width } = channel.element;
         let role = role(channel).filter(|&role| mesh.attributes.get(role).is_none());
-        places.push((role, mesh.vertex_columns.len()));
+        places.push((role, columns));
         match role {
             Some(role) => mesh
                 .attributes
                 .set(role, Some(Attribute { values: vectors(&values, width), width, scalar, corners: None })),
             None => {
-                let component = |k: usize| values.iter().skip(k).step_by(width).copied().collect();
-                mesh.vertex_columns.extend((0..width).map(|k| Column::scalars(b"", scalar, component(k))));
+                further.push(ChannelValues { channel: channel.clone(), values });
+                columns += width;
             }
         }
     }

@@ -2,12 +2,15 @@
 
 use super::batches::{Survey, grouped, join_by_mesh};
 use super::compare::{compare_contents, compare_layouts};
-use super::join::join;
+use super::join::{ChannelValues, Joined, join, vectors};
 use super::parts::Part;
+use super::usage::Usage;
 use crate::error::{Error, ErrorKind, Result};
-use crate::mesh::{Bounds, Partition, pair_up};
+use crate::mesh::{Attribute, Bounds, Column, Partition, Role, pair_up};
 use crate::options::Limits;
 use crate::scene::Scene;
+use crate::scene::accessor::Element;
+use crate::scene::array::Array;
 
 /// Checks that `copy` is `original` within `bounds`. Returns the farthest that a vertex has moved.
 pub fn verify_scene(original: &Scene, copy: &Scene, bounds: &Bounds, limits: &Limits) -> Result<f64> {
@@ -23,8 +26,8 @@ pub fn verify_scene(original: &Scene, copy: &Scene, bounds: &Bounds, limits: &Li
     for family in grouped(renumbered, |&part| (sets.find(part as u32), parts[part].positions.scalar)) {
         let members: Vec<&Part> = family.iter().map(|&part| &parts[part]).collect();
         let scale = members.iter().flat_map(|part| part.meshes()).map(|mesh| survey.scales[mesh]).fold(0.0, f64::max);
-        let ours = join(&members, None, limits)?;
-        let theirs = join(&members, Some(copy), limits)?;
+        let ours = with_all_channels(join(&members, None, limits)?);
+        let theirs = with_all_channels(join(&members, Some(copy), limits)?);
         let own_bounds = Bounds { max_error: bounds.max_error / scale, ..*bounds };
         let map = pair_up(&ours.mesh, &theirs.mesh, &own_bounds).map_err(|error| in_mesh(error, members[0]))?;
         for (&part, &first) in family.iter().zip(&ours.first_vertices) {
@@ -33,6 +36,26 @@ pub fn verify_scene(original: &Scene, copy: &Scene, bounds: &Bounds, limits: &Li
         }
     }
     compare_contents(&survey, copy, &maps, bounds)
+}
+
+/// Moves the further channels into the mesh, each number under the bound that covers it.
+fn with_all_channels(mut joined: Joined) -> Joined {
+    let mesh = &mut joined.mesh;
+    for (ChannelValues { channel, values }, number) in joined.further.drain(..).zip(1..) {
+        let Element { scalar, width } = channel.element;
+        let bounded = match channel.usage {
+            Usage::Uvs => Some((Role::Uv(number), 2)),
+            Usage::Normals | Usage::Tangents => Some((Role::Direction(number), 3)),
+            Usage::Positions | Usage::Exact | Usage::Indices => None,
+        };
+        if let Some((role, bounded_width)) = bounded {
+            let values = vectors(&values, width);
+            mesh.attributes.set(role, Some(Attribute { values, width: bounded_width, scalar, corners: None }));
+        }
+        let column = |k: usize| Column::scalars(b"", scalar, values.iter().skip(k).step_by(width).copied().collect());
+        mesh.vertex_columns.extend((bounded.map_or(0, |(_, width)| width)..width).map(column));
+    }
+    joined
 }
 
 fn in_mesh(error: Error, part: &Part) -> Error {
@@ -44,8 +67,6 @@ fn in_mesh(error: Error, part: &Part) -> Error {
 
 /// A part may have kept its order because of its neighbours, which its arrays show unless a bound has changed them.
 fn is_renumbered(part: &Part, copy: &Scene) -> bool {
-    let is_same = |array: crate::scene::array::Array| {
-        array.read(&part.scene.document.buffers) == array.read(&copy.document.buffers)
-    };
+    let is_same = |array: Array| array.read(&part.scene.document.buffers) == array.read(&copy.document.buffers);
     !part.needs_order && !part.arrays().all(is_same)
 }

@@ -19,7 +19,7 @@ pub use blend::Blend;
 pub use columns::{ColumnCoder, Related};
 pub use normals::{Weighting, code_normals, geometric_normals, normal_chord};
 pub use order::{code_numbering, code_sequence, code_starts};
-pub use patches::code_vector_patches;
+pub use patches::{Patch, code_patches, code_vector_patches};
 pub use topology::Topology;
 pub use uvs::code_uvs;
 pub use wedges::{Wedges, code_wedges};

@@ -6,8 +6,8 @@ use super::{Layers, Order, Properties, SplitVertices};
 use crate::codec::v1::attributes::Wedges;
 use crate::codec::v1::surface::Surface;
 use crate::mesh::{
-    Attribute, Attributes, CellId, CellKind, Cells, Column, CornerId, Id, KINDS_WITH_COLUMNS, Mesh, NONE, PointId,
-    VertexId, WedgeId, gather, weld,
+    Attribute, Attributes, ById, CellId, CellKind, Cells, Column, CornerId, Id, KINDS_WITH_COLUMNS, Mesh, NONE,
+    PointId, VertexId, WedgeId, gather, weld,
 };
 
 /// The cells of the mesh, and what its vertices and corners were on the surface.
@@ -62,6 +62,17 @@ fn in_sequence(columns: &[Column], kind: CellKind, cells: &Cells<PointId>, seque
     let in_order: Vec<u32> =
         sequence.iter().filter(|&&cell| cells.kinds[cell] == kind).map(|&cell| rows[cell]).collect();
     columns.iter().map(|column| column.select(&in_order)).collect()
+}
+
+impl Layers {
+    /// For each corner of the surface, the vertex that the assembled mesh has there.
+    pub fn vertex_at_corners(&self, surface: &Surface) -> ById<CornerId, VertexId> {
+        let Some((SplitVertices { vertices, .. }, order)) = &self.arrangement else {
+            return surface.shape.cells.items().iter().map(|point| VertexId(point.0)).collect();
+        };
+        let number = |&wedge: &WedgeId| order.numbering.as_ref().map_or(VertexId(wedge.0), |own| own.numbers[wedge]);
+        vertices.of_corner.iter().map(number).collect()
+    }
 }
 
 /// Builds the mesh, in its final numbering.
