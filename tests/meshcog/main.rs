@@ -30,6 +30,7 @@ mod round_trip;
 mod safe_output;
 #[cfg(feature = "textures")]
 mod scene_conversion;
+mod scenes;
 mod stl;
 mod stored_cases;
 mod support;

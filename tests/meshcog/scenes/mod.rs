@@ -1,0 +1,12 @@
+//! glTF scenes, which the tests build and read back with code of their own.
+
+mod attributes;
+mod bounds;
+#[cfg(feature = "cli")]
+mod buffer_files;
+mod document;
+mod forms;
+mod judge;
+mod refusals;
+mod samples;
+mod verbs;
