@@ -12,7 +12,8 @@ use crate::error::{Error, Result};
 use crate::options::Limits;
 use crate::scene::json::{self, BYTES_PER_VALUE, Json, MOST_NESTING, Member};
 
-/// An array of documents in which `"?n"` stands for a blank. Part of the format: changing it changes every scene.
+/// Made-up documents in the manner of common exporters, the likeliest last, in which `"?n"` stands for a blank.
+/// They describe no real scene. Part of the format: changing them changes every packed scene.
 const PRIMER: &[u8] = include_bytes!("primer.json");
 
 /// How many symbols are remembered for a site, and how many names for an object.
