@@ -6,7 +6,7 @@
 use super::archive::{self, Group, JoinedMeshes, PlainBytes, SharedScenes};
 use super::container::needs_newer;
 use super::refinements::{DecimalMoves, Refinements};
-use super::scene::{ONLY_METHOD, REST, SceneStream, VERBATIM};
+use super::scene::{ONLY_METHOD, REST, STITCHES, SceneStream, VERBATIM};
 use super::statements::Differences;
 use super::v1::attributes::{Topology, Wedges};
 use super::v1::description::Description;
@@ -45,6 +45,7 @@ static METHODS: &[Method] = &[
     Method::new(Kind::Accessors, QUICK, 2, Coder::Scene(SceneStream::Curves(Effort::Quick))),
     Method::new(Kind::Accessors, REST, 2, Coder::Scene(SceneStream::Rest)),
     Method::new(Kind::Accessors, VERBATIM, 2, Coder::Scene(SceneStream::Verbatim)),
+    Method::new(Kind::Accessors, STITCHES, 2, Coder::Scene(SceneStream::Stitches)),
     Method::new(Kind::Files, archive::PLAIN_BYTES, 2, Coder::Files(&PlainBytes)),
     Method::new(Kind::Files, archive::JOINED_MESHES, 2, Coder::Files(&JoinedMeshes)),
     Method::new(Kind::Files, archive::SHARED_SCENES, 2, Coder::Files(&SharedScenes)),

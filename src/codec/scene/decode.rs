@@ -1,18 +1,18 @@
 //! From the streams of scenes to the scenes.
 
 use super::SceneStream;
-use super::attributes::code_attributes;
 use super::blanks::{fill_in, fill_in_extremes, settle_layout};
 use super::coverage::Coverage;
 use super::curves::{Grids, code_curves};
+use super::nested::decode_nested_mesh;
 use super::parts::{Part, filled_arrays, row_counts, split};
 use super::template::{Template, Templates, Verbatim};
 use super::tracks::{Track, tracks};
+use crate::codec::Decoded;
 use crate::codec::container::{Stream, read_streams};
 use crate::codec::general::expand;
 use crate::codec::methods::{Coder, Kind};
 use crate::codec::v1::entropy::Decoder;
-use crate::codec::{Decoded, decode_mesh, decode_with_scaffold};
 use crate::error::{Error, ErrorKind, Result};
 use crate::mesh::Bounds;
 use crate::options::{Limits, Options, Stage};
@@ -37,7 +37,7 @@ impl DecodedScenes {
     }
 }
 
-fn role(stream: &Stream<&[u8]>) -> Option<SceneStream> {
+pub(super) fn role(stream: &Stream<&[u8]>) -> Option<SceneStream> {
     if let Coder::Scene(role) = stream.method.coder { Some(role) } else { None }
 }
 
@@ -60,18 +60,6 @@ pub fn decode_scenes(streams: &[Stream<&[u8]>], options: &Options) -> Result<Dec
         meshes.push(decoded);
     }
     rebuild_scenes(streams, meshes, options)
-}
-
-/// Decodes a mesh whose further attributes become its vertex columns.
-pub fn decode_nested_mesh(streams: &[Stream<&[u8]>], options: &Options) -> Result<Decoded> {
-    let (own, of_mesh): (Vec<_>, Vec<_>) = streams.iter().cloned().partition(|stream| role(stream).is_some());
-    let Some(last) = own.last() else { return decode_mesh(streams, options) };
-    // Streams come in the order of their kinds, so any other of a scene's would be the last.
-    let Some(SceneStream::Attributes(effort)) = role(last) else { return Err(last.method.misplaced()) };
-    let (mut decoded, scaffold) = decode_with_scaffold(&of_mesh, options)?;
-    let mut decoder = Decoder::new(last.bytes);
-    code_attributes(&mut decoder, effort, &mut decoded, &scaffold, &[], None, options)?;
-    check_end(&decoder).map(|()| decoded)
 }
 
 /// Like [`decode_scenes`], once the nested meshes are decoded.
@@ -102,7 +90,9 @@ pub fn rebuild_scenes(streams: &[Stream<&[u8]>], meshes: Vec<Decoded>, options: 
 }
 
 fn check_order(streams: &[Stream<&[u8]>]) -> Result<()> {
-    if let Some(foreign) = streams.iter().find(|stream| matches!(role(stream), None | Some(SceneStream::Attributes(_))))
+    if let Some(foreign) = streams
+        .iter()
+        .find(|stream| matches!(role(stream), None | Some(SceneStream::Attributes(_) | SceneStream::Stitches)))
     {
         return Err(foreign.method.misplaced());
     }
@@ -114,7 +104,7 @@ fn check_order(streams: &[Stream<&[u8]>]) -> Result<()> {
     }
 }
 
-fn check_end(decoder: &Decoder) -> Result<()> {
+pub(super) fn check_end(decoder: &Decoder) -> Result<()> {
     if decoder.is_at_end() { Ok(()) } else { Err(Error::damaged("a stream of the scene does not end where it should")) }
 }
 
@@ -246,7 +236,7 @@ fn summary(streams: &[Stream<&[u8]>], meshes: Vec<Decoded>) -> Decoded {
             Some(SceneStream::Document) => sizes.push(("document", stream.bytes.len())),
             Some(SceneStream::Curves(_)) => sizes.push(("curves", stream.bytes.len())),
             Some(SceneStream::Rest | SceneStream::Verbatim) => sizes.push(("other bytes", stream.bytes.len())),
-            Some(SceneStream::Mesh | SceneStream::Attributes(_)) | None => {}
+            Some(SceneStream::Mesh | SceneStream::Attributes(_) | SceneStream::Stitches) | None => {}
         }
     }
     for decoded in meshes {

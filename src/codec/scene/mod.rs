@@ -10,13 +10,16 @@ pub mod coverage;
 pub mod curves;
 mod decode;
 mod json;
+mod nested;
 pub mod parts;
 pub mod spelling;
+pub mod stitches;
 mod symbols;
 pub mod template;
 pub mod tracks;
 
-pub use decode::{DecodedScenes, decode_nested_mesh, decode_scenes, holds_scenes, rebuild_scenes};
+pub use decode::{DecodedScenes, decode_scenes, holds_scenes, rebuild_scenes};
+pub use nested::decode_nested_mesh;
 
 use super::v1::entropy::Effort;
 
@@ -25,14 +28,16 @@ pub const ONLY_METHOD: u8 = 0;
 /// The methods of the streams of kind `Accessors` that follow the two for curves.
 pub const REST: u8 = 2;
 pub const VERBATIM: u8 = 3;
+pub const STITCHES: u8 = 4;
 
 /// What a stream of a scene holds.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum SceneStream {
     /// The streams of a mesh.
     Mesh,
-    /// It stands among those.
+    /// These two stand among those.
     Attributes(Effort),
+    Stitches,
     Document,
     Curves(Effort),
     /// The bytes that nothing else gives, through the general compressor. Without it they are zeros.

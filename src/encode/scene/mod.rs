@@ -5,8 +5,10 @@ mod batches;
 mod compare;
 mod curves;
 mod join;
+mod nested;
 mod parts;
 mod scales;
+mod stitches;
 mod template;
 mod usage;
 mod verify;
@@ -17,7 +19,7 @@ pub use verify::verify_scene;
 
 use super::general::compress;
 use super::snap::stated_above;
-use super::{Checked, Outcome, encode_mesh};
+use super::{Checked, Outcome};
 use crate::codec::Decoded;
 use crate::codec::container::{Stream, borrowed, file_size, write_streams};
 use crate::codec::methods::{Kind, Method};
@@ -25,7 +27,7 @@ use crate::codec::scene::coverage::Coverage;
 use crate::codec::scene::parts::{self as decoded_parts, filled_arrays, row_counts};
 use crate::codec::scene::template::{PartPlace, Slot, Source, Template, Templates};
 use crate::codec::scene::tracks::{Track, tracks};
-use crate::codec::scene::{DecodedScenes, ONLY_METHOD, REST, VERBATIM, decode_nested_mesh, rebuild_scenes};
+use crate::codec::scene::{DecodedScenes, ONLY_METHOD, REST, VERBATIM, rebuild_scenes};
 use crate::codec::v1::description::stated;
 use crate::codec::v1::entropy::{Effort, Encoder};
 use crate::codec::v1::{QUICK, THOROUGH};
@@ -35,7 +37,7 @@ use crate::options::Options;
 use crate::scene::Scene;
 use crate::scene::array::Array;
 use batches::{Batch, Plan, Survey};
-use join::{ChannelValues, Joined, join};
+use join::{Joined, join};
 use parts::{Channel, Part};
 use template::{VerbatimStream, stores, with_blanks};
 use usage::Usage;
@@ -131,17 +133,6 @@ fn encode_document(templates: &Templates, options: &Options) -> Result<Stream<Ve
     stream(Kind::Document, ONLY_METHOD, encoder.finish())
 }
 
-/// Gives a nested mesh its attributes stream, if it needs one, and decodes it again with that.
-fn add_attributes(mesh: &mut Checked, further: &[ChannelValues], options: &Options) -> Result<()> {
-    if further.is_empty() {
-        return Ok(());
-    }
-    mesh.streams.push(attributes::encode_attributes(&mesh.streams, further, &mesh.map.vertices, options)?);
-    mesh.streams.sort_by_key(|stream| stream.method.kind);
-    mesh.decoded = decode_nested_mesh(&borrowed(&mesh.streams), options).map_err(as_fault)?;
-    Ok(())
-}
-
 /// Where the nested meshes have the stored parts.
 #[derive(Default)]
 struct Geometry {
@@ -164,8 +155,7 @@ impl Geometry {
             let is_on_grid = options.accuracy.grid().is_some() && batch.bound > 0.0;
             let options = options.clone().keep_order(batch.keeps_order);
             let options = if is_on_grid { options.grid(batch.bound) } else { options.max_error(batch.bound) };
-            let mut checked = encode_mesh(&std::mem::take(&mut joined.mesh), &options)?;
-            add_attributes(&mut checked, &std::mem::take(&mut joined.further), &options)?;
+            let checked = nested::encode_nested_mesh(&mut joined, batch.keeps_order, &options)?;
             Ok((joined, checked))
         };
         let encoded: Vec<Result<(Joined, Checked)>> = plan.batches.par_iter().map(encode).collect();

@@ -146,6 +146,25 @@ fn shared_accessors_survive() {
 }
 
 #[test]
+fn triangles_that_name_a_vertex_twice_survive_and_hide_no_symmetry() {
+    let mut patch = Patch::rough(6, 1).doubled();
+    let on_edges: Vec<Vec<u32>> = patch.0.faces.iter().step_by(7).map(|face| vec![face[1], face[0], face[1]]).collect();
+    patch.0.faces.extend(on_edges.clone());
+    let scene_of = |patch: &Patch| {
+        let mut document = Document::new();
+        let primitive = patch.bare(&mut document);
+        document.show([primitive]);
+        document
+    };
+    let packed = assert_survives("stitches", &scene_of(&patch));
+    assert_eq!(packed.info().stored_vertices, 42);
+
+    // A repeated one, one on no edge, and one that is a point.
+    patch.0.faces.extend([on_edges[0].clone(), vec![0, 0, 83], vec![5, 5, 5]]);
+    assert_survives("odd_stitches", &scene_of(&patch));
+}
+
+#[test]
 fn triangles_keep_their_order_where_it_means_something() {
     let drawn = |change: fn(&mut Value)| {
         let mut document = Document::new();
