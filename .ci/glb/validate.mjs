@@ -1,4 +1,4 @@
-// Runs the Khronos validator on every GLB in a folder, and fails on any error or on an empty folder.
+// Runs the Khronos validator on every GLB and glTF in a folder, and fails on any error or on an empty folder.
 import console from "node:console";
 import { readdir, readFile } from "node:fs/promises";
 import { createRequire } from "node:module";
@@ -22,5 +22,5 @@ for (const name of names) {
     console.log(`${name}: ${code}: ${message}`);
   }
 }
-console.log(`${names.length} GLB files, ${errors} errors`);
+console.log(`${names.length} files, ${errors} errors`);
 process.exitCode = errors > 0 || names.length === 0 ? 1 : 0;
