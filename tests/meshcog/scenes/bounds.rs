@@ -112,3 +112,18 @@ fn the_seam_between_two_primitives_stays_closed() {
     let [ours, theirs] = accessors.map(|accessor| copy.rows(accessor));
     assert!(ours != patch.positions() && ours.iter().all(|point| theirs.contains(point)));
 }
+
+#[test]
+fn a_bound_never_makes_a_scene_larger() {
+    // Two boxes of whole numbers, which no bound makes cheaper, at scales that call for different bounds.
+    let mut document = Document::new();
+    for (size, scale) in [(3.0, 1), (5.0, 40)] {
+        let mut patch = Patch::rough(3, 1);
+        patch.0.points.iter_mut().for_each(|point| *point = point.map(|x| (x * 10.0).round() * size));
+        let primitive = patch.dressed(&mut document);
+        let node = document.show([primitive]);
+        document.json["nodes"][node]["scale"] = json!([scale, scale, scale]);
+    }
+    let size = |options: Options| repacked(&document.glb(), &options).0.bytes().len();
+    assert!(size(Options::default().max_error(BOUND)) <= size(Options::default()));
+}
