@@ -108,7 +108,7 @@ impl<'a> Companions<'a> {
     /// Adds the files that a mesh names under the paths that they have in its folder, since it goes on using those.
     pub fn add_copies(&mut self, mesh: &Mesh, folder: &Folder) -> Vec<Warning> {
         // Unpacking gives back only what was packed.
-        let source = folder.mesh_file().and(folder.path()).and_then(|path| fs::canonicalize(path).ok());
+        let source = folder.mesh_file().and(folder.on_disk()).and_then(|path| fs::canonicalize(path).ok());
         let is_elsewhere = |source: &PathBuf| fs::canonicalize(self.folder()).ok().as_ref() != Some(source);
         let Some(source) = source.filter(is_elsewhere) else { return Vec::new() };
         let mut warnings = Vec::new();

@@ -1,9 +1,13 @@
-//! Meshes from a program's own data: slices and `tobj` models.
+//! Meshes from a program's own data.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::{
     Attribute, Attributes, CellKind, Column, Format, Id, Interner, Label, Mesh, NONE, Role, Scalar, VertexId, label,
 };
 use crate::error::{Error, Result};
+use crate::folder::Folder;
 use crate::geometry::Vec3;
 use crate::options::Limits;
 
@@ -79,8 +83,28 @@ impl Mesh {
     /// Sets the folder in which a conversion looks for the material files and textures that the mesh names.
     /// A mesh that was read from a file has that file's folder already.
     #[must_use]
-    pub fn with_material_folder(self, folder: impl Into<std::path::PathBuf>) -> Self {
+    pub fn with_material_folder(self, folder: impl Into<PathBuf>) -> Self {
         Self { folder: self.folder.moved_to(folder.into()), ..self }
+    }
+
+    /// Like [`Self::with_material_folder`], with files that are in memory: a conversion then reads no others.
+    /// `own_path` is where the mesh itself lies among them.
+    ///
+    /// ```
+    /// let obj = "mtllib a.mtl\nusemtl red\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n";
+    /// let mesh = meshcog::read_bytes(obj.as_bytes(), &meshcog::Options::default())?;
+    /// let mesh = mesh.with_files("props/a.obj", [("props/a.mtl", &b"newmtl red\nKd 1 0 0\n"[..])]);
+    /// assert!(meshcog::write_to(&mesh, meshcog::Format::Glb, Vec::new())?.is_empty());
+    /// # Ok::<(), meshcog::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_files(
+        self,
+        own_path: impl AsRef<Path>,
+        files: impl IntoIterator<Item = (impl Into<PathBuf>, impl Into<Arc<[u8]>>)>,
+    ) -> Self {
+        let files = files.into_iter().map(|(path, bytes)| (path.into(), bytes.into()));
+        Self { folder: Folder::in_memory(own_path.as_ref(), files), ..self }
     }
 
     fn per_vertex<T: Copy + Into<f64>, const N: usize>(

@@ -26,14 +26,16 @@ pub fn parts_of_path(name: &[u8]) -> Vec<&[u8]> {
 /// in `base` or beside the mesh, and with the liberties that other file systems take.
 pub fn locate(folder: &Folder, base: &Path, name: &[u8]) -> Result<Found, Unavailable> {
     let as_written = folder.find(&base.join(unicode(without_wrapping(name)).replace('\\', "/")));
-    let Some(root) = folder.path().filter(|_| as_written.is_err()) else { return as_written };
+    if as_written.is_ok() {
+        return as_written;
+    }
     let parts = parts_of_path(name);
     let endings = (parts.len().saturating_sub(MOST_PARTS)..parts.len()).map(|start| parts[start..].to_vec());
     let gathered = parts.last().into_iter().flat_map(|&file| TEXTURE_FOLDERS.map(|folder| vec![folder, file]));
     let mut outcome = as_written;
     for ending in endings.chain(gathered) {
         for start in [base, Path::new("")] {
-            match follow(root, start, &ending).map(|path| folder.find(&path)) {
+            match follow(folder, start, &ending).map(|path| folder.find(&path)) {
                 Some(Ok(found)) => return Ok(found),
                 Some(Err(Unavailable::Forbidden)) => outcome = Err(Unavailable::Forbidden),
                 _ => {}
@@ -43,19 +45,17 @@ pub fn locate(folder: &Folder, base: &Path, name: &[u8]) -> Result<Found, Unavai
     outcome
 }
 
-/// The path from `root` that leads through `start` and then through entries like `parts`.
-fn follow(root: &Path, start: &Path, parts: &[&[u8]]) -> Option<PathBuf> {
+/// The path from `folder` that leads through `start` and then through entries like `parts`.
+fn follow(folder: &Folder, start: &Path, parts: &[&[u8]]) -> Option<PathBuf> {
     let mut path = start.to_owned();
     for &part in parts {
-        let entry = if part == b".." { "..".into() } else { entry_like(&root.join(&path), part)? };
+        let entry = if part == b".." { "..".into() } else { entry_like(&folder.entries(&path), part)? };
         path.push(entry);
     }
     Some(path)
 }
 
-fn entry_like(folder: &Path, wanted: &[u8]) -> Option<OsString> {
-    let mut entries: Vec<OsString> = std::fs::read_dir(folder).ok()?.flatten().map(|entry| entry.file_name()).collect();
-    entries.sort();
+fn entry_like(entries: &[OsString], wanted: &[u8]) -> Option<OsString> {
     let those = |is_like: &dyn Fn(&[u8]) -> bool| -> Vec<&OsString> {
         entries.iter().filter(|entry| is_like(entry.as_encoded_bytes())).collect()
     };

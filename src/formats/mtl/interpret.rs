@@ -5,14 +5,15 @@ use std::rc::Rc;
 
 use super::library::Definition;
 use super::map::Map;
-use super::{LARGEST_EXPONENT, USUAL_SPECULAR, tidy};
+use super::stated::Stated;
+use super::{LARGEST_EXPONENT, USUAL_SPECULAR};
 use crate::error::quoted;
 use crate::folder::Folder;
 use crate::formats::Warnings;
 use crate::formats::material::{Images, Material, Slot, Texture};
 
 pub fn interpret(definition: &Definition, folder: &Folder, images: &mut Images, warnings: &mut Warnings) -> Material {
-    let stated = tidy::statements(definition, warnings);
+    let stated = Stated::of(definition, warnings);
     let mut material = weigh(&stated, textures(definition, folder, images, warnings));
     // No one exports an invisible material on purpose, but several programs write `Tr 1` or `d 0` for an opaque one.
     if material.opacity == 0.0 {
@@ -23,42 +24,36 @@ pub fn interpret(definition: &Definition, folder: &Folder, images: &mut Images, 
 }
 
 /// Settles what counts where statements and maps overlap.
-fn weigh(stated: &tobj::Material, textures: BTreeMap<Slot, Texture>) -> Material {
+fn weigh(stated: &Stated, textures: BTreeMap<Slot, Texture>) -> Material {
     let usual = Material::default();
     let has = |slot| textures.get(&slot).is_some_and(|texture| texture.image.bytes.is_some());
-    let extension = |keyword: &str| stated.unknown_param.get(keyword)?.parse::<f64>().ok();
     let unless_mapped = |slot, factor: f64| if has(slot) { 1.0 } else { factor.clamp(0.0, 1.0) };
 
     // Beside a texture, exporters write a grey or black that they do not apply. Blender and obj2gltf ignore it.
     let colour = stated.diffuse.filter(|&colour| !(has(Slot::Colour) && is_grey(colour)));
-    let emission = stated.emissive.filter(|&colour| colour != [0.0; 3]);
+    let emission = stated.emission.filter(|&colour| colour != [0.0; 3]);
     let unstated_emission = if has(Slot::Emission) { [1.0; 3] } else { [0.0; 3] };
-    let from_exponent = |exponent| 1.0 - (decimal(exponent) / LARGEST_EXPONENT).clamp(0.0, 1.0).sqrt();
-    let roughness = extension("Pr").or(stated.shininess.map(from_exponent));
+    let from_exponent = |exponent: f64| 1.0 - (exponent / LARGEST_EXPONENT).clamp(0.0, 1.0).sqrt();
+    let roughness = stated.roughness.or(stated.exponent.map(from_exponent));
     let specular = stated.specular.filter(|_| !has(Slot::Specular));
     // Programs disagree on which way `Tr` counts, and none on `d`.
-    let opacity = stated.dissolve.map(decimal).or(extension("Tr").map(|transparency| 1.0 - transparency));
+    let opacity = stated.opacity.or(stated.transparency.map(|transparency| 1.0 - transparency));
     // 1 is what exporters write for no refraction. Taken at its word, it would put out every highlight.
-    let refractive_index = stated.optical_density.filter(|&index| index > 1.0);
+    let refractive_index = stated.refractive_index.filter(|&index| index > 1.0);
     Material {
-        colour: colour.map_or(usual.colour, |colour| colour.map(decimal)),
+        colour: colour.unwrap_or(usual.colour),
         opacity: opacity.unwrap_or(usual.opacity).clamp(0.0, 1.0),
-        emission: emission.unwrap_or(unstated_emission).map(|value| decimal(value).max(0.0)),
-        metallic: unless_mapped(Slot::Metallic, extension("Pm").unwrap_or(usual.metallic)),
+        emission: emission.unwrap_or(unstated_emission).map(|value| value.max(0.0)),
+        metallic: unless_mapped(Slot::Metallic, stated.metallic.unwrap_or(usual.metallic)),
         roughness: unless_mapped(Slot::Roughness, roughness.unwrap_or(usual.roughness)),
-        specular: specular.map_or(usual.specular, |colour| colour.map(|value| decimal(value) / USUAL_SPECULAR)),
-        refractive_index: refractive_index.map_or(usual.refractive_index, decimal),
+        specular: specular.map_or(usual.specular, |colour| colour.map(|value| value / USUAL_SPECULAR)),
+        refractive_index: refractive_index.unwrap_or(usual.refractive_index),
         textures,
         ..usual
     }
 }
 
-/// The number that a float was read from, so that 0.2 is not passed on as 0.20000000298.
-fn decimal(float: f32) -> f64 {
-    float.to_string().parse().unwrap_or(float.into())
-}
-
-fn is_grey([red, green, blue]: [f32; 3]) -> bool {
+fn is_grey([red, green, blue]: [f64; 3]) -> bool {
     red == green && green == blue
 }
 

@@ -3,7 +3,7 @@
 mod interpret;
 mod library;
 mod map;
-mod tidy;
+mod stated;
 mod write;
 
 pub use library::{materials_of, named_files};

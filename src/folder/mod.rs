@@ -1,7 +1,14 @@
 //! The folder that a mesh came from, and the files in it that the mesh names.
 
-use std::fs;
-use std::path::{Component, Path, PathBuf};
+#[cfg(not(decoder_only))]
+mod disk;
+mod memory;
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use memory::Files;
 
 use crate::options::Options;
 
@@ -14,6 +21,8 @@ pub struct Folder {
     mesh_file: Option<PathBuf>,
     /// Whether files outside the folder are forbidden.
     is_confined: bool,
+    /// The files that stand in for the disk, if any do.
+    in_memory: Option<Arc<Files>>,
 }
 
 /// A regular file that a mesh may use.
@@ -23,6 +32,7 @@ pub struct Found {
     pub path: PathBuf,
     /// Whoever uses such a file names it in a warning.
     pub is_outside: bool,
+    in_memory: Option<Arc<[u8]>>,
 }
 
 /// Why a file cannot be used.
@@ -55,7 +65,14 @@ impl Folder {
 
     /// Another folder, under the same rule.
     pub fn moved_to(&self, path: PathBuf) -> Self {
-        Self { path: Some(path), mesh_file: None, is_confined: self.is_confined }
+        Self { path: Some(path), is_confined: self.is_confined, ..Self::default() }
+    }
+
+    /// The folder of `mesh_file` among files in memory. All their paths start from one place.
+    pub fn in_memory(mesh_file: &Path, files: impl IntoIterator<Item = (PathBuf, Arc<[u8]>)>) -> Self {
+        let mesh_file = memory::from_root(mesh_file);
+        let path = mesh_file.parent().map(Path::to_owned);
+        Self { path, mesh_file: Some(mesh_file), is_confined: true, in_memory: Some(Arc::new(Files::new(files))) }
     }
 
     /// The same folder, confined if either it or the options say so.
@@ -68,6 +85,11 @@ impl Folder {
         Some(if path.as_os_str().is_empty() { Path::new(".") } else { path })
     }
 
+    /// The path, unless the files are in memory.
+    pub fn on_disk(&self) -> Option<&Path> {
+        self.path().filter(|_| self.in_memory.is_none())
+    }
+
     pub fn mesh_file(&self) -> Option<&Path> {
         self.mesh_file.as_deref()
     }
@@ -75,36 +97,38 @@ impl Folder {
     /// The file that `name` leads to from this folder. A link counts as where it leads.
     pub fn find(&self, name: &Path) -> Result<Found, Unavailable> {
         let folder = self.path().ok_or(Unavailable::Missing)?;
-        let folder = fs::canonicalize(folder).map_err(|_| Unavailable::Missing)?;
-        if is_on_a_network(name) && !name.starts_with(&folder) {
-            return Err(Unavailable::Missing);
+        match &self.in_memory {
+            Some(files) => files.find(&folder.join(name)),
+            #[cfg(not(decoder_only))]
+            None => disk::find(folder, name, self.is_confined),
+            #[cfg(decoder_only)]
+            None => Err(Unavailable::Missing),
         }
-        let path = fs::canonicalize(folder.join(name)).map_err(|_| Unavailable::Missing)?;
-        let is_outside = !path.starts_with(&folder);
-        if is_outside && self.is_confined {
-            return Err(Unavailable::Forbidden);
+    }
+
+    /// The names in the folder that `name` leads to from this one, sorted.
+    pub fn entries(&self, name: &Path) -> Vec<OsString> {
+        let Some(folder) = self.path() else { return Vec::new() };
+        match &self.in_memory {
+            Some(files) => files.entries(&folder.join(name)),
+            #[cfg(not(decoder_only))]
+            None => disk::entries(&folder.join(name)),
+            #[cfg(decoder_only)]
+            None => Vec::new(),
         }
-        // The mesh chooses the name, so devices and pipes must not be opened.
-        if path.is_file() { Ok(Found { path, is_outside }) } else { Err(Unavailable::Missing) }
     }
 }
 
 impl Found {
     /// The bytes of the file, unless there are more than `most_bytes`.
     pub fn read(&self, most_bytes: u64) -> Result<Vec<u8>, Unavailable> {
-        let size = fs::metadata(&self.path).map_err(|_| Unavailable::Missing)?.len();
-        if size > most_bytes {
-            return Err(Unavailable::Missing);
-        }
-        fs::read(&self.path).map_err(|_| Unavailable::Missing)
-    }
-}
-
-/// Windows contacts the host of a path such as `\\host\share` merely to look at it.
-fn is_on_a_network(path: &Path) -> bool {
-    use std::path::Prefix::{Disk, VerbatimDisk};
-    match path.components().next() {
-        Some(Component::Prefix(prefix)) => !matches!(prefix.kind(), Disk(_) | VerbatimDisk(_)),
-        _ => false,
+        let bytes = match &self.in_memory {
+            Some(bytes) => (bytes.len() as u64 <= most_bytes).then(|| bytes.to_vec()),
+            #[cfg(not(decoder_only))]
+            None => disk::read(&self.path, most_bytes),
+            #[cfg(decoder_only)]
+            None => None,
+        };
+        bytes.ok_or(Unavailable::Missing)
     }
 }

@@ -1,6 +1,4 @@
-//! Hands the statements of a definition to tobj, each in the one spelling that it takes.
-//!
-//! Given a raw library, tobj panics on the legal `Kd 0.5`, and gives up on all of it at one odd line.
+//! The numbers and colours that an MTL definition states.
 
 use super::library::{Definition, Line};
 use crate::error::quoted;
@@ -11,7 +9,7 @@ use crate::formats::text::Words;
 /// From CIE XYZ to the primaries of sRGB.
 const FROM_XYZ: [[f64; 3]; 3] = [[3.2406, -1.5372, -0.4986], [-0.9689, 1.8758, 0.0415], [0.0557, -0.2040, 1.0570]];
 
-/// Well within the floats that tobj reads.
+/// Well within the floats that programs read materials into.
 const LARGEST_NUMBER: f64 = 1e30;
 
 /// Why a line has no effect.
@@ -20,42 +18,53 @@ enum Skipped {
     Unsupported,
 }
 
-/// What a definition states besides its maps. An odd line is named, and costs only itself.
-pub fn statements(definition: &Definition, warnings: &mut Warnings) -> tobj::Material {
-    let mut tidy = Tidy("newmtl tidy\n".to_owned());
-    for line in definition.lines.iter().filter(|line| !line.is_map()) {
-        let why = match tidy.add(line) {
-            Ok(()) => continue,
-            Err(Skipped::Unreadable) => "cannot be read",
-            Err(Skipped::Unsupported) => "is not converted",
-        };
-        warnings.add(format!("{} in the material {} {why}", quoted(&line.text), quoted(&definition.name)));
-    }
-    let loaded = tobj::load_mtl_buf(&mut tidy.0.as_bytes());
-    loaded.ok().and_then(|(mut materials, _)| materials.pop()).unwrap_or_default()
+/// What a definition states besides its maps. The last statement of each kind counts.
+#[derive(Default)]
+pub struct Stated {
+    pub diffuse: Option<[f64; 3]>,
+    pub specular: Option<[f64; 3]>,
+    pub emission: Option<[f64; 3]>,
+    pub opacity: Option<f64>,
+    pub transparency: Option<f64>,
+    /// Of the highlight.
+    pub exponent: Option<f64>,
+    pub refractive_index: Option<f64>,
+    pub roughness: Option<f64>,
+    pub metallic: Option<f64>,
 }
 
-/// The text of a library with one material.
-struct Tidy(String);
+impl Stated {
+    /// An odd line is named, and costs only itself.
+    pub fn of(definition: &Definition, warnings: &mut Warnings) -> Self {
+        let mut stated = Self::default();
+        for line in definition.lines.iter().filter(|line| !line.is_map()) {
+            let why = match stated.add(line) {
+                Ok(()) => continue,
+                Err(Skipped::Unreadable) => "cannot be read",
+                Err(Skipped::Unsupported) => "is not converted",
+            };
+            warnings.add(format!("{} in the material {} {why}", quoted(&line.text), quoted(&definition.name)));
+        }
+        stated
+    }
 
-impl Tidy {
     fn add(&mut self, line: &Line) -> Result<(), Skipped> {
         let text = line.arguments();
         let unsupported_unless = |is_neutral: bool| if is_neutral { Ok(()) } else { Err(Skipped::Unsupported) };
         match &line.keyword[..] {
-            b"kd" => self.colour("Kd", reflectance(text)?),
-            b"ks" => self.colour("Ks", reflectance(text)?),
-            b"ke" => self.colour("Ke", colour(text)?),
+            b"kd" => self.diffuse = Some(reflectance(text)?),
+            b"ks" => self.specular = Some(reflectance(text)?),
+            b"ke" => self.emission = Some(colour(text)?),
             b"d" => {
                 let halo = after_word(text, "-halo");
-                self.number("d", number(halo.unwrap_or(text))?);
+                self.opacity = Some(number(halo.unwrap_or(text))?);
                 unsupported_unless(halo.is_none())?;
             }
-            b"tr" => self.number("Tr", number(text)?),
-            b"ns" => self.number("Ns", number(text)?),
-            b"ni" => self.number("Ni", number(text)?),
-            b"pr" => self.number("Pr", number(text)?),
-            b"pm" => self.number("Pm", number(text)?),
+            b"tr" => self.transparency = Some(number(text)?),
+            b"ns" => self.exponent = Some(number(text)?),
+            b"ni" => self.refractive_index = Some(number(text)?),
+            b"pr" => self.roughness = Some(number(text)?),
+            b"pm" => self.metallic = Some(number(text)?),
             // These choose among a renderer's lighting models, or only matter beside a statement below.
             b"ka" | b"illum" | b"sharpness" | b"pcr" | b"anisor" => {}
             // Exporters write all of these whether they use them or not.
@@ -64,14 +73,6 @@ impl Tidy {
             _ => return Err(Skipped::Unsupported),
         }
         Ok(())
-    }
-
-    fn colour(&mut self, keyword: &str, [red, green, blue]: [f64; 3]) {
-        self.0 += &format!("{keyword} {red} {green} {blue}\n");
-    }
-
-    fn number(&mut self, keyword: &str, value: f64) {
-        self.0 += &format!("{keyword} {value}\n");
     }
 }
 
