@@ -53,14 +53,16 @@ pub use accuracy::Demand;
 pub use api::archive::{Archive, ArchiveBuilder, PackedArchive, UnpackedArchive};
 pub use api::comparison::{Comparison, Difference, DifferenceKind};
 pub use api::detect::{Detection, detect};
-pub use api::files::{read, read_bytes, read_file, write, write_file, write_to};
+pub use api::files::{read, read_bytes, read_file, unpack_file, write, write_file};
 pub use api::pack::{Packed, pack};
 #[cfg(feature = "picture")]
 pub use api::picture::{picture, picture_of_cog};
 pub use api::quotient::{Quotient, quotient};
-pub use api::unpack::{Info, StreamSize, Verified, info, is_cog, unpack, unpack_file, verify};
+pub use api::unpack::{Info, StreamSize, info, is_cog, unpack};
 pub use api::update::{Stale, UpdateLog};
+pub use api::verify::{Verified, verify};
 pub use api::verify_folder::verify_folder;
+pub use api::write_to::write_to;
 pub use codec::archive::{Entry, EntryKind, is_archive};
 pub use complex::summary::{Axis, PartSummary, PlacedGroup};
 pub use error::{Error, ErrorKind, Location, Result};

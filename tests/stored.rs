@@ -1,6 +1,6 @@
 //! Files of format version 1, which must decode to the same bits for ever, in debug and release builds.
 //!
-//! Never change a stored file or its digest. `tests/meshcog/stored_cases.rs` adds new ones.
+//! Never change a stored file or its digest. `tests/meshcog/stored_cases` adds new ones.
 
 #[path = "meshcog/support/digests.rs"]
 mod digests;

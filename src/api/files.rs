@@ -1,14 +1,15 @@
 //! Reading and writing meshes, in memory and on disk.
 
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use super::output::{folder_of, write_atomically};
 use super::scene_files;
+use super::unpack::unpack;
 use crate::error::{Error, Result};
 use crate::folder::Folder;
-use crate::formats::{self, Companions, Warning, gltf};
+use crate::formats::{self, CompanionFiles, Companions, Warning, gltf};
 use crate::mesh::{Format, Mesh};
 use crate::options::Options;
 
@@ -57,6 +58,16 @@ pub fn read_bytes(bytes: &[u8], options: &Options) -> Result<Mesh> {
     Ok(Mesh { folder: Folder::unknown(options), ..formats::parse(bytes, None, options)? })
 }
 
+/// Like [`unpack`], from a file.
+///
+/// # Errors
+/// As for [`unpack`], or if the file cannot be read.
+pub fn unpack_file(path: impl AsRef<Path>, options: &Options) -> Result<Mesh> {
+    let path = path.as_ref();
+    let mesh = unpack(&read_file(path, options)?, options).map_err(|error| error.in_file(path))?;
+    Ok(mesh.with_material_folder(path.parent().unwrap_or(Path::new(""))))
+}
+
 /// The bytes of any file, such as a `.cog` for [`info`](crate::info) or [`verify`](crate::verify).
 ///
 /// # Errors
@@ -99,7 +110,7 @@ pub fn write(mesh: &Mesh, path: impl AsRef<Path>, options: &Options) -> Result<V
         .ok_or_else(|| Error::invalid("the extension must be .obj, .ply, .stl, .glb or .gltf").in_file(path))?;
     let format = if named.extension() == mesh.format.extension() { mesh.format } else { named };
     let folder = mesh.folder.under(options);
-    let mut companions = Companions::beside(path, options.overwrite);
+    let mut companions = CompanionFiles::beside(path, options.overwrite);
     if format == Format::Gltf || format == Format::Glb && mesh.scene.is_some() {
         let mut warnings = scene_files::write(mesh, format, path, options)?;
         if mesh.scene.is_some() {
@@ -114,7 +125,7 @@ pub fn write(mesh: &Mesh, path: impl AsRef<Path>, options: &Options) -> Result<V
     })
 }
 
-fn write_companions(companions: &Companions, options: &Options) -> Result<()> {
+fn write_companions(companions: &CompanionFiles, options: &Options) -> Result<()> {
     for file in &companions.files {
         fs::create_dir_all(folder_of(&file.path)).map_err(|error| Error::from(error).in_file(&file.path))?;
         write_file(&file.bytes, &file.path, options)?;
@@ -128,16 +139,6 @@ impl Mesh {
     pub fn material_files(&self) -> Vec<PathBuf> {
         formats::material_files(self, &self.folder).into_iter().map(|file| file.path).collect()
     }
-}
-
-/// Writes a mesh to any writer, and says what the format cannot hold. A glTF gets all its buffers inside it.
-///
-/// # Errors
-/// If the writer fails, or the format could hold nothing of the mesh, or a GLB would be larger than 4 GiB.
-pub fn write_to(mesh: &Mesh, format: Format, mut out: impl Write) -> Result<Vec<Warning>> {
-    let warnings = formats::print(mesh, format, &mesh.folder, None, &mut out)?;
-    out.flush()?;
-    Ok(warnings)
 }
 
 /// Writes bytes, such as those of a [`Packed`](crate::Packed), to a temporary file that is then synced and

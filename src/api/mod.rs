@@ -13,5 +13,7 @@ pub mod quotient;
 mod scene_files;
 pub mod unpack;
 pub mod update;
+pub mod verify;
 pub mod verify_folder;
 mod write_back;
+pub mod write_to;

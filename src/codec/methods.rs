@@ -165,6 +165,8 @@ pub enum Coder {
 /// each later stream on just what the decoder will have.
 pub enum Port<'a> {
     Read(&'a [u8]),
+    /// Without this, the compiler leaves out the writing half of every method.
+    #[cfg(not(decoder_only))]
     Write(&'a mut Vec<u8>),
 }
 

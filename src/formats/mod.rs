@@ -22,6 +22,8 @@ use crate::mesh::{Format, Mesh};
 use crate::options::{Limits, Options, Stage};
 
 pub use companions::Companions;
+#[cfg(not(decoder_only))]
+pub use companions::on_disk::CompanionFiles;
 pub use convert::material_files;
 pub use print::print;
 pub use strays::is_stray;

@@ -15,7 +15,7 @@ pub fn print(
     mesh: &Mesh,
     format: Format,
     folder: &Folder,
-    companions: Option<&mut Companions>,
+    companions: Option<&mut dyn Companions>,
     out: &mut dyn Write,
 ) -> Result<Vec<Warning>> {
     let mut warnings = Warnings::default();
@@ -64,7 +64,7 @@ pub fn print(
 fn convert(
     model: Model,
     format: Format,
-    companions: Option<&mut Companions>,
+    companions: Option<&mut dyn Companions>,
     out: &mut dyn Write,
     warnings: &mut Warnings,
 ) -> Result<()> {

@@ -1,35 +1,45 @@
 //! The in-memory mesh: flat arrays, attributes, and comparison of two meshes.
 
 mod attributes;
+mod bounds;
 mod buffers;
 mod cells;
 mod colours;
+#[cfg(not(decoder_only))]
 mod compare;
 mod construct;
 mod drawing;
+#[cfg(not(decoder_only))]
 mod harm;
 mod headings;
 mod ids;
 mod lists;
+#[cfg(not(decoder_only))]
 mod pairing;
 mod properties;
 mod shading;
 mod shape;
 mod snapping;
+#[cfg(not(decoder_only))]
+mod tobj;
 mod triangulate;
 
 pub(crate) use attributes::{Attribute, Attributes, Role};
+pub use bounds::Bounds;
+pub(crate) use bounds::Correspondence;
 pub use buffers::{Batch, TriangleBuffers};
 pub use cells::CellKind;
 pub(crate) use cells::{Alignment, Cells};
 pub(crate) use colours::{Colours, EXTRA_NUMBERS, Rgba, UNCOLOURED, from_linear, shows_face_colours, to_linear};
-pub use compare::Bounds;
-pub(crate) use compare::{Correspondence, compare};
+#[cfg(not(decoder_only))]
+pub(crate) use compare::compare;
 pub(crate) use drawing::{Drawing, DrawnVertex, Shading};
+#[cfg(not(decoder_only))]
 pub(crate) use harm::{Harm, Inspector};
 pub(crate) use headings::{Heading, Statement};
 pub(crate) use ids::{ById, CellId, CornerId, Id, PointId, Span, VertexId, WedgeId};
 pub(crate) use lists::{Interner, Lists, NONE, Partition, gather, invert, par_gather, scramble};
+#[cfg(not(decoder_only))]
 pub(crate) use pairing::pair_up;
 pub(crate) use properties::{
     Anchor, Column, Declaration, LAST_BLANK, Label, Note, NoteKind, Property, SPARE_BYTES, Scalar, Table, label,

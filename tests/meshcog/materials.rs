@@ -220,3 +220,26 @@ fn only_images_are_copied_beside_an_output_and_never_above_it() {
         assert_eq!(fs::read_dir(root.path()).unwrap().count(), 1);
     }
 }
+
+#[test]
+fn files_in_memory_serve_as_those_on_disk_do() {
+    let library = "newmtl paint\nKd 0.2 0.4 0.6\nmap_Kd C:\\Art\\Textures\\Wood.PNG\nmap_Ke ../glow.png\n";
+    let obj = format!("mtllib m.mtl\n{TRIANGLE}");
+    let files = [("props/m.mtl", library.as_bytes()), ("props/textures/wood.png", PIXEL), ("glow.png", PIXEL)];
+    let asset =
+        files.iter().fold(Asset::new().with("props/a.obj", &obj), |asset, (name, bytes)| asset.with(name, bytes));
+    let as_glb = |mesh: &Mesh| {
+        let mut bytes = Vec::new();
+        let warnings = meshcog::write_to(mesh, Format::Glb, &mut bytes).unwrap();
+        (bytes, warnings.len())
+    };
+
+    let on_disk = meshcog::read(asset.0.path().join("props/a.obj"), &Options::default()).unwrap();
+    let in_memory = on_disk.clone().with_files("props/a.obj", files);
+    // Only the disk has an outside to warn of.
+    assert_eq!(as_glb(&on_disk).1, 1);
+    assert_eq!(as_glb(&in_memory), (as_glb(&on_disk).0, 0));
+
+    let without_images = on_disk.with_files("props/a.obj", [files[0]]);
+    assert_eq!(as_glb(&without_images).1, 2, "the disk is not read");
+}

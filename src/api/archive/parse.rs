@@ -1,6 +1,6 @@
 //! Reads a mesh that an archive holds byte for byte, such as a scene whose buffer another scene has too.
 
-use super::Archive;
+use super::reader::Archive;
 use crate::codec::archive::Entry;
 use crate::error::{Error, Result, quoted};
 use crate::formats::{self, gltf};

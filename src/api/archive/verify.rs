@@ -8,7 +8,7 @@ use super::names::path_from;
 use super::reader::{Archive, Content};
 use crate::api::comparison::{Comparison, DifferenceKind, has_bytes, require};
 use crate::api::files::read;
-use crate::api::unpack::compare_unaided;
+use crate::api::verify::compare_unaided;
 use crate::codec::archive::Entry;
 use crate::error::Result;
 use crate::options::Options;

@@ -28,6 +28,7 @@ macro_rules! range_coded {
                 let result = $code?;
                 $crate::codec::v1::check_end($coder, $kind).map(|()| result)
             }
+            #[cfg(not(decoder_only))]
             $crate::codec::methods::Port::Write(bytes) => {
                 let mut encoder = $crate::codec::v1::entropy::Encoder::default();
                 let $coder = &mut encoder;

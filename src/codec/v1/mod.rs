@@ -11,7 +11,7 @@
 //!
 //! - `geometry`: the arithmetic of vectors, matrices and isometries, and the series for angles;
 //! - `group`: the order of a point group's elements, subgroups and cosets, and its matrices;
-//! - `complex`: the order in which the Basic Construction lists images;
+//! - `complex`: the order in which the Basic Construction lists images, and what `Piece::can_hold` refuses;
 //! - `mesh`: which corners `Cells::opposites` pairs, and the order in which `weld` lists values.
 
 pub mod attributes;

@@ -12,7 +12,11 @@ use crate::formats::{Warnings, mtl};
 use crate::mesh::{CellKind, Column, Mesh, Note, NoteKind, Rgba, Scalar, UNCOLOURED, label};
 
 /// Vertex colours go after the positions. Face colours and textures need a material library, and so companions.
-pub fn to_obj<'a>(mut model: Model<'a>, companions: Option<&mut Companions>, warnings: &mut Warnings) -> Cow<'a, Mesh> {
+pub fn to_obj<'a>(
+    mut model: Model<'a>,
+    companions: Option<&mut dyn Companions>,
+    warnings: &mut Warnings,
+) -> Cow<'a, Mesh> {
     let face_colours = model.face_colours.take().filter(|colours| colours.iter().any(|&colour| colour != UNCOLOURED));
     if face_colours.is_some() || !model.materials.is_empty() {
         match companions {
@@ -42,7 +46,7 @@ fn colour_columns(colours: &[Rgba], warnings: &mut Warnings) -> Vec<Column> {
 fn add_library(
     model: &mut Model,
     face_colours: Option<Vec<Rgba>>,
-    companions: &mut Companions,
+    companions: &mut dyn Companions,
     warnings: &mut Warnings,
 ) {
     // `usemtl` cannot be undone in every program, so cells without a material get a plain one.

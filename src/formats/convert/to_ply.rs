@@ -21,7 +21,7 @@ pub fn needs_doubles(mesh: &Mesh) -> bool {
 }
 
 /// Materials become the colours and the textures of faces, which is all that PLY has of them.
-pub fn to_ply<'a>(model: Model<'a>, companions: Option<&mut Companions>, warnings: &mut Warnings) -> Cow<'a, Mesh> {
+pub fn to_ply<'a>(model: Model<'a>, companions: Option<&mut dyn Companions>, warnings: &mut Warnings) -> Cow<'a, Mesh> {
     let by_label = model.materials_by_label();
     let of_faces: Vec<Option<&Material>> = if model.materials.is_empty() {
         Vec::new()
@@ -90,7 +90,7 @@ fn colour_columns(colours: &[Rgba], warnings: &mut Warnings) -> Vec<Column> {
 /// Adds a comment for each image. Returns which one each face has, unless all have the only one.
 fn name_textures(
     textures: &[Option<&Texture>],
-    mut companions: Option<&mut Companions>,
+    mut companions: Option<&mut dyn Companions>,
     notes: &mut Vec<Note>,
     warnings: &mut Warnings,
 ) -> Option<Column> {
@@ -113,7 +113,7 @@ fn name_textures(
     is_needed.then(|| Column::scalars(TEXTURE_NUMBER, Scalar::I32, numbers))
 }
 
-fn file_for(image: &Image, companions: Option<&mut Companions>, warnings: &mut Warnings) -> Option<Vec<u8>> {
+fn file_for(image: &Image, companions: Option<&mut (dyn Companions + '_)>, warnings: &mut Warnings) -> Option<Vec<u8>> {
     if let Some(companions) = companions {
         return companions.add_image(image, warnings);
     }

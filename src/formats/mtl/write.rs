@@ -23,7 +23,7 @@ fn keywords(slot: Slot) -> &'static [&'static str] {
 }
 
 /// The text of a library. Its images are added to the companions.
-pub fn write(materials: &Materials, companions: &mut Companions, warnings: &mut Warnings) -> Vec<u8> {
+pub fn write(materials: &Materials, companions: &mut dyn Companions, warnings: &mut Warnings) -> Vec<u8> {
     let mut writer = Writer { out: Vec::new(), companions, warnings, separated: Vec::new() };
     for (name, material) in materials {
         push_line(&mut writer.out, b"newmtl ", name.as_bytes());
@@ -46,15 +46,15 @@ struct Separation {
     cutoff: Option<f64>,
 }
 
-struct Writer<'a, 'b> {
+struct Writer<'a> {
     out: Vec<u8>,
-    companions: &'a mut Companions<'b>,
+    companions: &'a mut dyn Companions,
     warnings: &'a mut Warnings,
     /// With the name of its file, if it needed one.
     separated: Vec<(Separation, Option<Vec<u8>>)>,
 }
 
-impl Writer<'_, '_> {
+impl Writer<'_> {
     fn numbers(&mut self, keyword: &str, values: &[f64]) {
         let rounded: Vec<f64> = values.iter().map(|&value| f64::from(value as f32)).collect();
         self.out.extend_from_slice(keyword.as_bytes());

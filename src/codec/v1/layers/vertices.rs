@@ -54,7 +54,8 @@ pub(super) fn points_as_vertices(layer: &LayerCoder) -> Option<Vec<VertexId>> {
     let mut vertices = vec![VertexId::NONE; count];
     layer.surface.real_points.iter().for_each(|point| vertices[point.coded] = VertexId(point.real.0));
     let is_admitted = |(point, real)| admits(layer, real, points[PointId::new(point)]);
-    par_gather(&original.mesh.positions, &vertices).all(is_admitted).then_some(vertices)
+    let are_admitted = par_gather(&original.mesh.positions, &vertices).all(is_admitted);
+    are_admitted.then_some(vertices)
 }
 
 pub fn code_vertices(

@@ -1,14 +1,15 @@
-//! The files that go beside a mesh: its material library and its textures.
+//! The companions of a mesh file on disk.
 //!
 //! This only chooses their names and collects them. No name from a mesh leads out of the output's folder.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::material::{Image, has_image_extension};
-use super::{Warning, Warnings, material_files};
+use super::Companions;
 use crate::error::{quoted, unicode};
 use crate::folder::{Folder, Found};
+use crate::formats::material::{Image, has_image_extension};
+use crate::formats::{Warning, Warnings, material_files};
 use crate::mesh::Mesh;
 
 /// So many bytes of a name are kept. File systems allow 255, and a number and an extension may follow.
@@ -32,31 +33,21 @@ pub enum Clash {
     Yields,
 }
 
-pub struct Companions<'a> {
+pub struct CompanionFiles<'a> {
     /// The mesh file that is being written.
     output: &'a Path,
     overwrite: bool,
     pub files: Vec<Companion>,
 }
 
-impl<'a> Companions<'a> {
-    pub fn beside(output: &'a Path, overwrite: bool) -> Self {
-        Self { output, overwrite, files: Vec::new() }
-    }
-
-    fn folder(&self) -> &Path {
-        self.output.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
-    }
-
-    /// Adds a file that is named after the mesh, and returns its name.
-    pub fn add_own(&mut self, extension: &str, bytes: Vec<u8>) -> String {
+impl Companions for CompanionFiles<'_> {
+    fn add_own(&mut self, extension: &str, bytes: Vec<u8>) -> String {
         let stem = unicode(self.output.file_stem().unwrap_or_default().as_encoded_bytes());
         // `mtllib` takes a space for the end of a name.
         self.add(&stem.replace(char::is_whitespace, "_"), extension, bytes, Clash::FollowsMesh)
     }
 
-    /// Returns what the mesh should call an image, which is added unless it is in the output's folder already.
-    pub fn add_image(&mut self, image: &Image, warnings: &mut Warnings) -> Option<Vec<u8>> {
+    fn add_image(&mut self, image: &Image, warnings: &mut Warnings) -> Option<Vec<u8>> {
         let Some(bytes) = &image.bytes else {
             // Whoever has the missing file can still put it there.
             return Some(image.name.clone());
@@ -75,6 +66,31 @@ impl<'a> Companions<'a> {
             }
         };
         Some(self.add(&image.stem(), extension, bytes.clone(), Clash::Yields).into_bytes())
+    }
+
+    fn add_copies(&mut self, mesh: &Mesh, folder: &Folder) -> Vec<Warning> {
+        // Unpacking gives back only what was packed.
+        let source = folder.mesh_file().and(folder.on_disk()).and_then(|path| fs::canonicalize(path).ok());
+        let is_elsewhere = |source: &PathBuf| fs::canonicalize(self.folder()).ok().as_ref() != Some(source);
+        let Some(source) = source.filter(is_elsewhere) else { return Vec::new() };
+        let mut warnings = Vec::new();
+        for file in material_files(mesh, folder) {
+            let shown = quoted(file.path.file_name().unwrap_or_default().as_encoded_bytes());
+            if let Err(why) = self.add_copy(&source, &file) {
+                warnings.push(Warning(format!("{shown} is not copied beside the mesh: {why}")));
+            }
+        }
+        warnings
+    }
+}
+
+impl<'a> CompanionFiles<'a> {
+    pub fn beside(output: &'a Path, overwrite: bool) -> Self {
+        Self { output, overwrite, files: Vec::new() }
+    }
+
+    fn folder(&self) -> &Path {
+        self.output.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
     }
 
     fn name_within(&self, path: &Path) -> Option<Vec<u8>> {
@@ -103,22 +119,6 @@ impl<'a> Companions<'a> {
                 None => {}
             }
         }
-    }
-
-    /// Adds the files that a mesh names under the paths that they have in its folder, since it goes on using those.
-    pub fn add_copies(&mut self, mesh: &Mesh, folder: &Folder) -> Vec<Warning> {
-        // Unpacking gives back only what was packed.
-        let source = folder.mesh_file().and(folder.on_disk()).and_then(|path| fs::canonicalize(path).ok());
-        let is_elsewhere = |source: &PathBuf| fs::canonicalize(self.folder()).ok().as_ref() != Some(source);
-        let Some(source) = source.filter(is_elsewhere) else { return Vec::new() };
-        let mut warnings = Vec::new();
-        for file in material_files(mesh, folder) {
-            let shown = quoted(file.path.file_name().unwrap_or_default().as_encoded_bytes());
-            if let Err(why) = self.add_copy(&source, &file) {
-                warnings.push(Warning(format!("{shown} is not copied beside the mesh: {why}")));
-            }
-        }
-        warnings
     }
 
     fn add_copy(&mut self, source: &Path, file: &Found) -> Result<(), &'static str> {
