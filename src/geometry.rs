@@ -33,7 +33,8 @@ pub fn polar_angle(x: f64, y: f64) -> f64 {
     if x < 0.0 { PI - acute } else { acute }
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(transparent)]
 pub struct Vec3(pub [f64; 3]);
 
 impl Vec3 {
@@ -111,6 +112,11 @@ impl Vec3 {
 
     pub fn is_finite(self) -> bool {
         self.0.iter().all(|x| x.is_finite())
+    }
+
+    /// Up to three numbers of any float type, and zeros for the rest.
+    pub fn from_row<T: Copy + Into<f64>, const N: usize>(row: [T; N]) -> Self {
+        Self(std::array::from_fn(|k| row.get(k).map_or(0.0, |&x| x.into())))
     }
 
     /// Equal for vectors that hold the same values: the two zeros are one, and so are all NaNs.

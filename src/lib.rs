@@ -68,4 +68,5 @@ pub use complex::summary::{Axis, PartSummary, PlacedGroup};
 pub use error::{Error, ErrorKind, Location, Result};
 pub use formats::{Warning, is_stray};
 pub use mesh::{Batch, Bounds, Cell, CellKind, Counts, Format, Mesh, TriangleBuffers};
+pub use mesh::{MeshBuilder, Per, PropertyValues, Scalar};
 pub use options::{Limits, Options, Progress, Stage};

@@ -10,7 +10,7 @@ use crate::geometry::Vec3;
 use crate::options::Limits;
 
 pub(super) fn vectors<T: Copy + Into<f64>, const N: usize>(rows: &[[T; N]]) -> Vec<Vec3> {
-    rows.iter().map(|row| Vec3(std::array::from_fn(|k| row.get(k).map_or(0.0, |&x| x.into())))).collect()
+    rows.iter().copied().map(Vec3::from_row).collect()
 }
 
 impl Mesh {

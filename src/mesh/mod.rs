@@ -1,8 +1,10 @@
 //! The in-memory mesh: flat arrays, attributes, and comparison of two meshes.
 
+mod arrays;
 mod attributes;
 mod bounds;
 mod buffers;
+mod builder;
 mod cells;
 mod colours;
 #[cfg(not(decoder_only))]
@@ -24,10 +26,12 @@ mod snapping;
 mod tobj;
 mod triangulate;
 
+pub use arrays::{Per, PropertyValues};
 pub(crate) use attributes::{Attribute, Attributes, Role};
 pub use bounds::Bounds;
 pub(crate) use bounds::Correspondence;
 pub use buffers::{Batch, TriangleBuffers};
+pub use builder::MeshBuilder;
 pub use cells::CellKind;
 pub(crate) use cells::{Alignment, Cells};
 pub(crate) use colours::{Colours, EXTRA_NUMBERS, Rgba, UNCOLOURED, from_linear, shows_face_colours, to_linear};
@@ -41,9 +45,9 @@ pub(crate) use ids::{ById, CellId, CornerId, Id, PointId, Span, VertexId, WedgeI
 pub(crate) use lists::{Interner, Lists, NONE, Partition, gather, invert, par_gather, scramble};
 #[cfg(not(decoder_only))]
 pub(crate) use pairing::pair_up;
+pub use properties::Scalar;
 pub(crate) use properties::{
-    Anchor, Column, Declaration, LAST_BLANK, Label, Note, NoteKind, Property, SPARE_BYTES, Scalar, Table, label,
-    narrow, widen,
+    Anchor, Column, Declaration, LAST_BLANK, Label, Note, NoteKind, Property, SPARE_BYTES, Table, label, narrow, widen,
 };
 pub(crate) use shading::CORNER_UV_NAME;
 pub(crate) use shape::{Shape, Welded, weld};
@@ -211,7 +215,8 @@ impl<'a> Cell<'a> {
 }
 
 impl Mesh {
-    /// The format that the mesh was read from. A mesh built in memory counts as OBJ.
+    /// The format that the mesh was read from. A mesh built in memory counts as OBJ, unless it has
+    /// [properties](MeshBuilder) that only a PLY holds.
     pub fn format(&self) -> Format {
         self.format
     }

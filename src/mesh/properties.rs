@@ -6,21 +6,30 @@ use super::lists::gather;
 /// The type that a file declares for a number. Every value is held as an `f64`, which is exact for all.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Scalar {
+    /// A 64-bit float.
     #[default]
     F64,
+    /// A 32-bit float.
     F32,
+    /// An unsigned byte.
     U8,
+    /// A signed byte.
     I8,
+    /// An unsigned 16-bit integer.
     U16,
+    /// A signed 16-bit integer.
     I16,
+    /// An unsigned 32-bit integer.
     U32,
+    /// A signed 32-bit integer.
     I32,
 }
 
 impl Scalar {
-    pub const ALL: [Self; 8] = [Self::F64, Self::F32, Self::U8, Self::I8, Self::U16, Self::I16, Self::U32, Self::I32];
+    pub(crate) const ALL: [Self; 8] =
+        [Self::F64, Self::F32, Self::U8, Self::I8, Self::U16, Self::I16, Self::U32, Self::I32];
 
-    pub fn size(self) -> usize {
+    pub(crate) fn size(self) -> usize {
         match self {
             Self::U8 | Self::I8 => 1,
             Self::U16 | Self::I16 => 2,
@@ -30,7 +39,7 @@ impl Scalar {
     }
 
     /// The least and greatest value of an integer type.
-    pub fn range(self) -> Option<(f64, f64)> {
+    pub(crate) fn range(self) -> Option<(f64, f64)> {
         let count = (1u128 << (8 * self.size())) as f64;
         match self {
             Self::F32 | Self::F64 => None,
@@ -39,18 +48,18 @@ impl Scalar {
         }
     }
 
-    pub fn is_integer(self) -> bool {
+    pub(crate) fn is_integer(self) -> bool {
         !matches!(self, Self::F32 | Self::F64)
     }
 
     /// Whether `value` may be written as this type. A float type takes any, by rounding.
     #[inline]
-    pub fn admits(self, value: f64) -> bool {
+    pub(crate) fn admits(self, value: f64) -> bool {
         self.range().is_none_or(|(low, high)| (low..=high).contains(&value) && value == value as i64 as f64)
     }
 
     /// The type among these that holds the fewest values near 1.
-    pub fn coarsest(types: impl IntoIterator<Item = Self>) -> Self {
+    pub(crate) fn coarsest(types: impl IntoIterator<Item = Self>) -> Self {
         types.into_iter().max_by_key(|&scalar| scalar as u8).unwrap_or_default()
     }
 }

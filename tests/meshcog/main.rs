@@ -7,6 +7,7 @@ mod archive_scenes;
 mod archives;
 #[cfg(feature = "cli")]
 mod batches;
+mod building;
 mod colours;
 #[cfg(feature = "cli")]
 mod command_line;

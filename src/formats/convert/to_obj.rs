@@ -73,6 +73,8 @@ fn add_library(
     set_materials(mesh, |cell| &names[&(numbers[cell], cell_colours[cell])]);
     let library = mtl::write(&materials, companions, warnings);
     let file = companions.add_own("mtl", library);
+    // The new library takes the place of any that a built mesh names.
+    mesh.notes.retain(|note| note.kind != NoteKind::Statement || note.keyword() != b"mtllib");
     mesh.notes.push(Note::new(NoteKind::Statement, format!("mtllib {file}").as_bytes()));
 }
 
