@@ -27,6 +27,8 @@ mod mesh;
 mod options;
 #[path = "../src/scene/mod.rs"]
 mod scene;
+#[path = "../src/settings.rs"]
+mod settings;
 #[path = "../src/waves.rs"]
 mod waves;
 
@@ -36,12 +38,16 @@ mod api {
         mod parse;
         pub mod reader;
     }
+    pub mod header;
+    pub mod json;
     pub mod unpack;
     pub mod write_to;
 }
 
 pub use accuracy::Demand;
 pub use api::archive::reader::Archive;
+pub use api::header::{Header, header};
+pub use api::json::{header_json, info_json};
 pub use api::unpack::{Info, StreamSize, info, is_cog, unpack};
 pub use api::write_to::write_to;
 pub use codec::archive::{Entry, EntryKind, is_archive};
@@ -49,4 +55,6 @@ pub use complex::summary::{Axis, PartSummary, PlacedGroup};
 pub use error::{Error, ErrorKind, Location, Result};
 pub use formats::Warning;
 pub use mesh::{Batch, Bounds, Cell, CellKind, Counts, Format, Mesh, TriangleBuffers};
+pub use mesh::{MeshBuilder, Per, PropertyValues, Scalar};
 pub use options::{Limits, Options, Progress, Stage};
+pub use settings::Verb;

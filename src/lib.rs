@@ -46,6 +46,7 @@ mod options;
 #[cfg(feature = "picture")]
 mod picture;
 mod scene;
+mod settings;
 mod symmetry;
 mod waves;
 
@@ -54,6 +55,8 @@ pub use api::archive::{Archive, ArchiveBuilder, PackedArchive, UnpackedArchive};
 pub use api::comparison::{Comparison, Difference, DifferenceKind};
 pub use api::detect::{Detection, detect};
 pub use api::files::{read, read_bytes, read_file, unpack_file, write, write_file};
+pub use api::header::{Header, header};
+pub use api::json::{header_json, info_json};
 pub use api::pack::{Packed, pack};
 #[cfg(feature = "picture")]
 pub use api::picture::{picture, picture_of_cog};
@@ -70,3 +73,4 @@ pub use formats::{Warning, is_stray};
 pub use mesh::{Batch, Bounds, Cell, CellKind, Counts, Format, Mesh, TriangleBuffers};
 pub use mesh::{MeshBuilder, Per, PropertyValues, Scalar};
 pub use options::{Limits, Options, Progress, Stage};
+pub use settings::Verb;

@@ -4,6 +4,8 @@ pub mod archive;
 pub mod comparison;
 pub mod detect;
 pub mod files;
+pub mod header;
+pub mod json;
 mod output;
 pub mod pack;
 mod permissions;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use glob::{MatchOptions, Pattern};
 use meshcog::{Archive, ArchiveBuilder, Entry, EntryKind};
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::arguments::Files;
 use crate::batch::Done;
@@ -15,7 +15,7 @@ use crate::output::{STDOUT_NAME, refuse_terminal};
 use crate::pack::warn_of_extension;
 use crate::paths::{about, ends_in_slash, is_standard, with_suffix};
 use crate::places::Places;
-use crate::reports::{counted, lines, size};
+use crate::reports::{counted, lines, size, with_paths};
 use crate::streams::is_stdout;
 
 /// The files that a command line names, and where their archive goes.
@@ -62,7 +62,7 @@ pub fn pack(builder: ArchiveBuilder, input: &Path, output: &Path, places: &Place
     } else {
         builder.write(output, &places.options)?
     };
-    let warnings = places.warn_of(input, &packed.warnings);
+    places.warn_of(input, &packed.warnings);
     warn_of_extension(output, places);
     if let (Ok(folder), Ok(file)) = (input.canonicalize(), output.canonicalize())
         && file.starts_with(folder)
@@ -79,16 +79,7 @@ pub fn pack(builder: ArchiveBuilder, input: &Path, output: &Path, places: &Place
         size(census.bytes),
         size(packed.bytes)
     );
-    let json = json!({
-        "input": input.to_string_lossy(),
-        "output": output.to_string_lossy(),
-        "input_bytes": census.bytes,
-        "output_bytes": packed.bytes,
-        "ratio": ratio,
-        "holds": census.json(),
-        "warnings": warnings,
-    });
-    Ok(Report { text, json })
+    Ok(Report { text, json: with_paths(packed.to_json(), input, output) })
 }
 
 /// Restores what matches any of the patterns, or everything if there are none.
@@ -100,20 +91,16 @@ pub fn unpack(input: &Path, output: &Path, patterns: &[String], places: &Places)
     }
     let is_wanted = |entry: &Entry| patterns.is_empty() || patterns.iter().any(|wanted| wanted.takes(entry));
     places.console.keep_out_of(output);
-    let (files, bytes, warnings) = if is_stdout(output) {
-        (1, write_one_file(&archive, is_wanted, places)?, Vec::new())
+    let (files, bytes, json) = if is_stdout(output) {
+        let bytes = write_one_file(&archive, is_wanted, places)?;
+        (1, bytes, json!({"files_written": 1, "output_bytes": bytes, "warnings": []}))
     } else {
         let unpacked = archive.unpack_only(output, is_wanted, &places.reading()).map_err(about(input))?;
-        (unpacked.files, unpacked.bytes, places.warn_of(input, &unpacked.warnings))
+        places.warn_of(input, &unpacked.warnings);
+        (unpacked.files, unpacked.bytes, unpacked.to_json())
     };
     let text = format!("{} -> {}: {}, {}", shown(input), shown(output), counted(files, "file", "files"), size(bytes));
-    let json = json!({
-        "input": input.to_string_lossy(),
-        "output": output.to_string_lossy(),
-        "files_written": files,
-        "output_bytes": bytes,
-        "warnings": warnings,
-    });
+    let json = with_paths(json, input, output);
     Ok(Done { report: Report { text, json }, input_bytes: archive.size(), output_bytes: bytes })
 }
 
@@ -166,23 +153,7 @@ pub fn info(input: &Path, places: &Places) -> Outcome<Report> {
         ("holds", format!("{}, {}", census.text(), size(census.bytes))),
     ]);
     let listing: Vec<String> = std::iter::once(summary).chain(archive.entries().iter().map(entry_text)).collect();
-    let json = json!({
-        "bytes": archive.size(),
-        "version": archive.version(),
-        "format": "archive",
-        "holds": census.json(),
-        "entries": archive.entries().iter().map(entry_json).collect::<Value>(),
-    });
-    Ok(Report { text: listing.join("\n"), json })
-}
-
-fn kind_name(entry: &Entry) -> &'static str {
-    match entry.kind() {
-        EntryKind::Folder => "folder",
-        EntryKind::Link => "link",
-        EntryKind::Mesh => "mesh",
-        _ => "file",
-    }
+    Ok(Report { text: listing.join("\n"), json: archive.to_json() })
 }
 
 fn entry_text(entry: &Entry) -> String {
@@ -191,25 +162,13 @@ fn entry_text(entry: &Entry) -> String {
         (_, Some(target)) => (String::new(), format!(" -> {}", String::from_utf8_lossy(target))),
         _ => (size(entry.size()), String::new()),
     };
-    format!("{:7}{length:>10}  {}", kind_name(entry), escaped(&(entry.name() + &ending)))
-}
-
-fn entry_json(entry: &Entry) -> Value {
-    json!({
-        "name": entry.name(),
-        "kind": kind_name(entry),
-        "bytes": entry.size(),
-        "executable": entry.is_executable(),
-        "target": entry.link_target().map(String::from_utf8_lossy),
-    })
+    format!("{:7}{length:>10}  {}", entry.kind().name(), escaped(&(entry.name() + &ending)))
 }
 
 /// How much an archive holds.
 struct Census {
     meshes: usize,
     other_files: usize,
-    folders: usize,
-    links: usize,
     bytes: u64,
 }
 
@@ -219,8 +178,6 @@ impl Census {
         Self {
             meshes: count(EntryKind::Mesh),
             other_files: count(EntryKind::File),
-            folders: count(EntryKind::Folder),
-            links: count(EntryKind::Link),
             bytes: entries.iter().map(Entry::size).fold(0, u64::saturating_add),
         }
     }
@@ -228,10 +185,5 @@ impl Census {
     fn text(&self) -> String {
         let others = counted(self.other_files, "other file", "other files");
         format!("{} and {others}", counted(self.meshes, "mesh", "meshes"))
-    }
-
-    fn json(&self) -> Value {
-        let Self { meshes, other_files, folders, links, bytes } = self;
-        json!({"meshes": meshes, "other_files": other_files, "folders": folders, "links": links, "bytes": bytes})
     }
 }

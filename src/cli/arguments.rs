@@ -102,11 +102,14 @@ Examples:
         tolerance: Tolerance,
     },
     /// Show what a .cog holds, and where its bytes go, or list an archive
-    #[command(after_help = "Example:\n  meshcog info wheel.obj.cog")]
+    #[command(after_help = "Examples:\n  meshcog info wheel.obj.cog\n  meshcog info --header scan.ply.cog")]
     Info {
         /// A .cog, or - for standard input
         #[arg(value_name = "IN.cog")]
         input: PathBuf,
+        /// Show only the counts, format and bounds that it states. Nothing is decoded, so this is quick for any file
+        #[arg(long)]
+        header: bool,
     },
     /// Check that a .cog holds a mesh within the bounds that it states, or that a folder is held whole
     #[command(after_help = "\
@@ -304,7 +307,7 @@ impl Command {
             | Self::Quotient { input, .. }
             | Self::Convert { input, .. }
             | Self::Show { input, .. } => vec![&input.path],
-            Self::Info { input } => vec![input],
+            Self::Info { input, .. } => vec![input],
             Self::Verify { original, packed, .. } => vec![original, packed],
             Self::Completions { .. } => Vec::new(),
         }

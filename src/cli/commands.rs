@@ -33,7 +33,7 @@ pub fn run(arguments: &Arguments, console: &Console, pool: &ThreadPool) -> Outco
         Command::Quotient { input, output, .. } => {
             run_once(&input.path, places, pool, |input, places| quotient(input, output.as_deref(), places))
         }
-        Command::Info { input } => run_once(input, places, pool, info),
+        Command::Info { input, header } => run_once(input, places, pool, |input, places| info(input, *header, places)),
         Command::Verify { original, packed, .. } => {
             run_once(original, places, pool, |original, places| verify::run(original, packed, places))
         }
@@ -83,12 +83,16 @@ fn quotient(input: &Path, output: Option<&Path>, places: &Places) -> Outcome<Rep
     Ok(reports::quotient(&quotient))
 }
 
-fn info(input: &Path, places: &Places) -> Outcome<Report> {
+fn info(input: &Path, header_only: bool, places: &Places) -> Outcome<Report> {
     if is_archive(input) {
         return archive::info(input, places);
     }
-    let info = meshcog::info(&places.bytes(input)?, &places.reading()).map_err(about(input))?;
-    Ok(reports::info(&info))
+    let cog = places.bytes(input)?;
+    let report = match header_only {
+        true => meshcog::header(&cog, &places.reading()).map(|header| reports::header(&header)),
+        false => meshcog::info(&cog, &places.reading()).map(|info| reports::info(&info)),
+    };
+    Ok(report.map_err(about(input))?)
 }
 
 fn convert(input: &Path, output: &Path, places: &Places) -> Outcome<Report> {

@@ -1,9 +1,9 @@
-//! Each command's result, as text and as JSON. The JSON fields are part of the stable interface.
+//! Each command's result, as text and as JSON. The library supplies the JSON, and this adds the paths.
 
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use meshcog::{Bounds, Counts, Detection, Info, Mesh, Packed, PartSummary, PlacedGroup, Quotient, Verified};
+use meshcog::{Bounds, Counts, Detection, Format, Header, Info, Mesh, Packed, PartSummary, Quotient, Verified};
 use serde_json::{Value, json};
 
 use crate::console::{Report, escaped, shown};
@@ -53,17 +53,6 @@ fn at_most(mut items: Vec<String>) -> String {
     if items.is_empty() { "none".into() } else { items.join("\n") }
 }
 
-fn group_json(group: &PlacedGroup) -> Value {
-    let axes: Vec<Value> =
-        group.axes.iter().map(|axis| json!({"direction": axis.direction, "order": axis.order})).collect();
-    json!({"name": group.name, "order": group.order, "centre": group.centre, "axes": axes, "mirrors": group.mirrors})
-}
-
-fn parts_json(parts: &[PartSummary]) -> Value {
-    let part = |part: &PartSummary| json!({"group": group_json(&part.group), "copies": part.copies, "vertices": part.vertices, "stored_vertices": part.stored_vertices});
-    parts.iter().map(part).collect()
-}
-
 fn parts_text(parts: &[PartSummary]) -> String {
     let part = |part: &PartSummary| {
         let copies = counted(part.copies, "copy", "copies");
@@ -77,10 +66,6 @@ fn parts_text(parts: &[PartSummary]) -> String {
 
 fn stored_text(stored: usize, all: usize) -> String {
     format!("{stored} of {all} welded vertices ({:.1}%)", 100.0 * share(stored, all))
-}
-
-fn counts_json(counts: Counts) -> Value {
-    json!({"vertices": counts.vertices, "faces": counts.faces, "lines": counts.lines, "points": counts.points})
 }
 
 fn counts_text(counts: Counts) -> String {
@@ -109,62 +94,56 @@ fn numbering_text(bounds: &Bounds) -> &'static str {
     if bounds.keeps_order { "order kept" } else { "renumbered" }
 }
 
+fn file_text(bytes: usize, version: u32, format: Format) -> String {
+    format!("{}, format version {version}, packed from {}", size(bytes as u64), format.extension().to_uppercase())
+}
+
+fn promises_text(bounds: &Bounds) -> String {
+    let comments = if bounds.keeps_comments { "kept" } else { "left out" };
+    format!("{}; {}; comments {comments}", bounds_text(bounds), numbering_text(bounds))
+}
+
+pub fn header(header: &Header) -> Report {
+    let counts = [
+        counted(header.vertices as usize, "vertex", "vertices"),
+        counted(header.cells as usize, "cell", "cells"),
+        counted(header.corners as usize, "corner", "corners"),
+    ];
+    let mut rows = vec![
+        ("file", file_text(header.bytes, header.version, header.format)),
+        ("mesh", counts.join(", ")),
+        ("bounds", promises_text(&header.bounds)),
+    ];
+    rows.extend((header.subdivisions > 0).then(|| ("subdivisions", header.subdivisions.to_string())));
+    Report { text: lines(&rows), json: header.to_json() }
+}
+
 pub fn info(info: &Info) -> Report {
-    let Info { bounds, .. } = info;
     let stream = |stream: &meshcog::StreamSize| {
         format!("{:13}{:>9} B {:5.1}%", stream.name, stream.bytes, 100.0 * share(stream.bytes, info.bytes))
     };
     let mut rows = vec![
-        (
-            "file",
-            format!(
-                "{}, format version {}, packed from {}",
-                size(info.bytes as u64),
-                info.version,
-                info.format.extension().to_uppercase()
-            ),
-        ),
+        ("file", file_text(info.bytes, info.version, info.format)),
         ("mesh", counts_text(info.counts)),
         ("attributes", if info.attributes.is_empty() { "none".into() } else { escaped(&info.attributes.join(", ")) }),
-        (
-            "bounds",
-            format!(
-                "{}; {}; comments {}",
-                bounds_text(bounds),
-                numbering_text(bounds),
-                if bounds.keeps_comments { "kept" } else { "left out" }
-            ),
-        ),
+        ("bounds", promises_text(&info.bounds)),
         ("parts", parts_text(&info.parts)),
         ("stored", stored_text(info.stored_vertices, info.welded_vertices)),
         ("streams", info.streams.iter().map(stream).collect::<Vec<_>>().join("\n")),
     ];
     rows.extend((info.subdivisions > 0).then(|| ("subdivisions", info.subdivisions.to_string())));
-    let json = json!({
-        "bytes": info.bytes,
-        "version": info.version,
-        "format": info.format.extension(),
-        "counts": counts_json(info.counts),
-        "attributes": info.attributes,
-        "bounds": {"max_error": bounds.max_error, "uv_error": bounds.uv_error, "normal_error": bounds.normal_error},
-        "grid": bounds.grid,
-        "renumbered": !bounds.keeps_order,
-        "comments": bounds.keeps_comments,
-        "subdivisions": info.subdivisions,
-        "parts": parts_json(&info.parts),
-        "welded_vertices": info.welded_vertices,
-        "stored_vertices": info.stored_vertices,
-        "stored_share": share(info.stored_vertices, info.welded_vertices),
-        "streams": info.streams.iter().map(|stream| json!({"name": stream.name, "bytes": stream.bytes})).collect::<Value>(),
-    });
-    Report { text: lines(&rows), json }
+    Report { text: lines(&rows), json: info.to_json() }
 }
 
-fn with_fields(mut object: Value, fields: Value) -> Value {
+pub fn with_fields(mut object: Value, fields: Value) -> Value {
     if let (Value::Object(object), Value::Object(fields)) = (&mut object, fields) {
         object.extend(fields);
     }
     object
+}
+
+pub fn with_paths(object: Value, input: &Path, output: &Path) -> Value {
+    with_fields(object, json!({"input": input.to_string_lossy(), "output": output.to_string_lossy()}))
 }
 
 /// The end of the line that reports on packing.
@@ -203,31 +182,18 @@ pub fn packed(input: &Path, output: &Path, input_bytes: u64, packed: &Packed) ->
         ["", ", subdivided once", ", subdivided twice"][summary.subdivisions.min(2) as usize],
     );
     text += &harm(summary.bounds.grid > 0.0, packed.merged_vertices(), packed.turned_faces());
-    let fields = json!({
-        "input": input.to_string_lossy(),
-        "output": output.to_string_lossy(),
-        "input_bytes": input_bytes,
-        "output_bytes": summary.bytes,
-        "ratio": ratio,
-        "largest_error": packed.largest_error(),
-        "merged_vertices": packed.merged_vertices(),
-        "turned_faces": packed.turned_faces(),
-        "warnings": packed.warnings().iter().map(ToString::to_string).collect::<Value>(),
-    });
-    Report { text, json: with_fields(info(summary).json, fields) }
+    let json = with_fields(packed.to_json(), json!({"input_bytes": input_bytes, "ratio": ratio}));
+    Report { text, json: with_paths(json, input, output) }
 }
 
 pub fn written(input: &Path, output: &Path, mesh: &Mesh, warnings: &[String]) -> Report {
     let counts = mesh.counts();
-    let json = json!({"input": input.to_string_lossy(), "output": output.to_string_lossy(), "counts": counts_json(counts), "warnings": warnings});
+    let json = with_paths(json!({"counts": counts.to_json(), "warnings": warnings}), input, output);
     Report { text: format!("{} -> {}: {}", shown(input), shown(output), counts_text(counts)), json }
 }
 
 pub fn drawn(input: &Path, output: &Path) -> Report {
-    Report {
-        text: format!("{} -> {}", shown(input), shown(output)),
-        json: json!({"input": input.to_string_lossy(), "output": output.to_string_lossy()}),
-    }
+    Report { text: format!("{} -> {}", shown(input), shown(output)), json: with_paths(json!({}), input, output) }
 }
 
 pub fn verified(original: &Path, packed: &Path, verified: &Verified) -> Report {
@@ -241,8 +207,8 @@ pub fn verified(original: &Path, packed: &Path, verified: &Verified) -> Report {
         distance(error),
         numbering_text(bounds)
     );
-    let fields = json!({"original": original.to_string_lossy(), "input": packed.to_string_lossy(), "verified": true, "largest_error": error});
-    Report { text, json: with_fields(info(&verified.info).json, fields) }
+    let fields = json!({"original": original.to_string_lossy(), "input": packed.to_string_lossy()});
+    Report { text, json: with_fields(verified.to_json(), fields) }
 }
 
 pub fn detection(found: &Detection) -> Report {
@@ -260,17 +226,7 @@ pub fn detection(found: &Detection) -> Report {
         ("parts", parts_text(&found.parts)),
         ("to store", stored_text(found.stored_vertices, found.welded_vertices)),
     ]);
-    let json = json!({
-        "group": group_json(group),
-        "orbits": found.orbits,
-        "deviation": found.deviation,
-        "tolerance": found.tolerance,
-        "parts": parts_json(&found.parts),
-        "welded_vertices": found.welded_vertices,
-        "stored_vertices": found.stored_vertices,
-        "stored_share": share(found.stored_vertices, found.welded_vertices),
-    });
-    Report { text, json }
+    Report { text, json: found.to_json() }
 }
 
 pub fn quotient(quotient: &Quotient) -> Report {
@@ -313,7 +269,7 @@ pub fn quotient(quotient: &Quotient) -> Report {
         ),
     ]);
     let json = json!({
-        "group": group_json(&quotient.group),
+        "group": quotient.group.to_json(),
         "subdivisions": quotient.subdivisions,
         "complex_counts": whole,
         "quotient_counts": own,

@@ -2,14 +2,14 @@
 
 use std::path::Path;
 
-use meshcog::{Comparison, Difference, DifferenceKind, ErrorKind};
-use serde_json::{Value, json};
+use meshcog::{Comparison, DifferenceKind, ErrorKind};
+use serde_json::json;
 
 use crate::console::{Report, shown};
 use crate::failure::{Failure, Outcome};
 use crate::paths::{about, input_name, is_standard};
 use crate::places::Places;
-use crate::reports::{self, counted, distance};
+use crate::reports::{self, counted, distance, with_fields};
 
 pub fn run(original: &Path, packed: &Path, places: &Places) -> Outcome<Report> {
     if is_standard(original) && is_standard(packed) {
@@ -61,31 +61,15 @@ fn folder_report(original: &Path, packed: &Path, comparison: &Comparison) -> Rep
         shown(original),
         distance(comparison.largest_error)
     );
-    for (kind, name) in KINDS {
+    for kind in KINDS {
         match comparison.differences.iter().filter(|difference| difference.kind == kind).count() {
             0 => {}
-            count => text += &format!("; {count} {}", name.replace('_', " ")),
+            count => text += &format!("; {count} {}", kind.name().replace('_', " ")),
         }
     }
-    let json = json!({
-        "original": original.to_string_lossy(),
-        "input": packed.to_string_lossy(),
-        "verified": comparison.is_sound(),
-        "files_held": comparison.files,
-        "largest_error": comparison.largest_error,
-        "differences": comparison.differences.iter().map(difference_json).collect::<Value>(),
-    });
-    Report { text, json }
+    let paths = json!({"original": original.to_string_lossy(), "input": packed.to_string_lossy()});
+    Report { text, json: with_fields(comparison.to_json(), paths) }
 }
 
-const KINDS: [(DifferenceKind, &str); 4] = [
-    (DifferenceKind::Missing, "missing"),
-    (DifferenceKind::Different, "different"),
-    (DifferenceKind::Extra, "extra"),
-    (DifferenceKind::LeftBehind, "left_behind"),
-];
-
-fn difference_json(difference: &Difference) -> Value {
-    let kind = KINDS.iter().find(|(kind, _)| *kind == difference.kind).map(|(_, name)| name);
-    json!({"name": difference.name.to_string_lossy(), "kind": kind, "cause": difference.cause})
-}
+const KINDS: [DifferenceKind; 4] =
+    [DifferenceKind::Missing, DifferenceKind::Different, DifferenceKind::Extra, DifferenceKind::LeftBehind];

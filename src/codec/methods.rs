@@ -5,6 +5,7 @@
 
 use super::archive::{self, Group, JoinedMeshes, PlainBytes, SharedScenes};
 use super::container::needs_newer;
+use super::header::Preface;
 use super::refinements::{DecimalMoves, Refinements};
 use super::scene::{ONLY_METHOD, REST, STITCHES, SceneStream, VERBATIM};
 use super::statements::Differences;
@@ -185,6 +186,9 @@ pub trait DescriptionMethod: Sync {
         blocks: usize,
         limits: &Limits,
     ) -> Result<Description>;
+
+    /// Reads only the counts, bounds and format, which must come before anything of unbounded length.
+    fn preface(&self, bytes: &[u8], blocks: usize) -> Result<Preface>;
 }
 
 pub trait SurfaceMethod: Sync {

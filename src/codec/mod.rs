@@ -4,6 +4,7 @@ pub mod archive;
 pub mod container;
 mod decode;
 pub mod general;
+pub mod header;
 pub mod methods;
 pub mod refinements;
 pub mod scene;

@@ -16,6 +16,7 @@ mod damage;
 mod detection;
 #[cfg(feature = "cli")]
 mod folders;
+mod headers;
 mod library;
 mod lossy;
 #[cfg(feature = "textures")]
@@ -32,6 +33,7 @@ mod safe_output;
 #[cfg(feature = "textures")]
 mod scene_conversion;
 mod scenes;
+mod settings;
 mod stl;
 mod stored_cases;
 mod support;

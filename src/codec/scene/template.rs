@@ -1,9 +1,11 @@
 //! The document stream: each scene's JSON with its blanks, and where the bytes of its buffers come from.
 
 use super::json::JsonModel;
+use crate::codec::header::Preface;
 use crate::codec::v1::description::code_bound;
 use crate::codec::v1::entropy::{Coder, Effort, Model, context};
 use crate::error::{Error, Result};
+use crate::mesh::{Bounds, Format};
 use crate::options::Limits;
 use crate::scene::json::Json;
 
@@ -135,6 +137,25 @@ struct TemplateCoder<'a, C> {
 impl Templates {
     /// A decoder passes no templates as `truth`.
     pub fn code<C: Coder>(coder: &mut C, truth: &Self, limits: &Limits) -> Result<Self> {
+        let mut this = TemplateCoder::after_parts(coder, &truth.parts, limits)?;
+        let scenes = this.list(Ask::MoreScenes, &truth.scenes, TemplateCoder::scene)?;
+        Ok(Self { parts: this.parts, scenes })
+    }
+
+    /// Decodes what the first scene states before its JSON.
+    pub fn preface(decoder: &mut impl Coder, limits: &Limits) -> Result<Preface> {
+        let mut this = TemplateCoder::after_parts(decoder, &[], limits)?;
+        if !this.ask(Ask::MoreScenes, true, false) {
+            return Err(Error::damaged("the file does not hold one scene"));
+        }
+        let (is_binary, bounds) = this.start_of_scene(None);
+        Ok(Preface { format: if is_binary { Format::Glb } else { Format::Gltf }, bounds, ..Preface::default() })
+    }
+}
+
+impl<'a, C: Coder> TemplateCoder<'a, C> {
+    /// Codes the parts, with which the stream starts.
+    fn after_parts(coder: &'a mut C, truth: &[PartPlace], limits: &'a Limits) -> Result<Self> {
         let mut this = TemplateCoder {
             coder,
             model: Model::new(Effort::Thorough, 0),
@@ -145,19 +166,16 @@ impl Templates {
             entries: 0,
             limits,
         };
-        this.parts = this.list(Ask::MoreParts, &truth.parts, |this, truth| {
+        this.parts = this.list(Ask::MoreParts, truth, |this, truth| {
             let PartPlace { mesh, labels } = truth.copied().unwrap_or_default();
             Ok(PartPlace {
                 mesh: this.number(Ask::Mesh, 0, mesh),
                 labels: 1 + this.number(Ask::Labels, 0, labels.max(1) - 1),
             })
         })?;
-        let scenes = this.list(Ask::MoreScenes, &truth.scenes, TemplateCoder::scene)?;
-        Ok(Self { parts: this.parts, scenes })
+        Ok(this)
     }
-}
 
-impl<C: Coder> TemplateCoder<'_, C> {
     /// Most answers are as `usual` says.
     fn ask(&mut self, question: Ask, usual: bool, truth: bool) -> bool {
         self.model.biased_bit(self.coder, question as u32, if usual { 1.5 } else { -1.5 }, [usual.into()], truth)
@@ -178,10 +196,16 @@ impl<C: Coder> TemplateCoder<'_, C> {
         Ok(items)
     }
 
-    fn scene(&mut self, truth: Option<&Template>) -> Result<Template> {
+    /// Whether the scene is a GLB, and the bounds that it states.
+    fn start_of_scene(&mut self, truth: Option<&Template>) -> (bool, Bounds) {
         let is_binary = self.coder.flag(truth.is_some_and(|truth| truth.is_binary));
         let keeps_order = self.coder.rare(truth.is_some_and(|truth| truth.keeps_order));
         let max_error = code_bound(self.coder, truth.map_or(0.0, |truth| truth.max_error));
+        (is_binary, Bounds { max_error, keeps_order, keeps_comments: true, ..Bounds::default() })
+    }
+
+    fn scene(&mut self, truth: Option<&Template>) -> Result<Template> {
+        let (is_binary, Bounds { max_error, keeps_order, .. }) = self.start_of_scene(truth);
         let json = self.json.code(self.coder, truth.map(|truth| &truth.json))?;
 
         let mut sources = Vec::new();

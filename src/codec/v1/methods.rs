@@ -7,6 +7,7 @@ use super::entropy::{Decoder, Effort};
 use super::layers::{LayerCoder, Order, Properties, SplitVertices};
 use super::layers::{code_attribute, code_order, code_properties, code_vertices};
 use super::surface::{BlockPlan, Budget, Setting, Source, Surface, code_block};
+use crate::codec::header::Preface;
 use crate::codec::methods::{AttributeMethod, DescriptionMethod, Groundwork, Kind, OrderMethod, Port};
 use crate::codec::methods::{PropertiesMethod, SurfaceMethod, VerticesMethod};
 use crate::error::{Error, Result};
@@ -59,6 +60,10 @@ impl DescriptionMethod for Effort {
         limits: &Limits,
     ) -> Result<Description> {
         range_coded!(port, Kind::Description, |coder| Description::code(coder, truth, choices, blocks, limits))
+    }
+
+    fn preface(&self, bytes: &[u8], blocks: usize) -> Result<Preface> {
+        Description::preface(&mut Decoder::new(bytes), blocks)
     }
 }
 

@@ -8,11 +8,12 @@ mod outline;
 pub use bounds::{code_bound, stated};
 
 use super::Choices;
-use super::entropy::Coder;
+use super::entropy::{Coder, Decoder};
 use super::grid::Grid;
 use super::surface::{BlockSize, Precision, Setting};
+use crate::codec::header::Preface;
 use crate::error::{Error, Result};
-use crate::mesh::{Bounds, Mesh};
+use crate::mesh::{Bounds, Format, Mesh};
 use crate::options::Limits;
 
 /// Counts are capped at this before they are added up and checked, so that no sum overflows.
@@ -67,6 +68,27 @@ impl Description {
         blocks: usize,
         limits: &Limits,
     ) -> Result<Self> {
+        let (mut result, totals) = Self::code_numbers(coder, truth, blocks, limits)?;
+        result.outline = outline::code_outline(coder, &truth.outline, choices, limits)?;
+        limits.check_bytes(result.memory(totals))?;
+        Ok(result)
+    }
+
+    /// Decodes as far as the format. Nothing is allocated for the counts, so no limit applies to them.
+    pub fn preface(decoder: &mut Decoder, blocks: usize) -> Result<Preface> {
+        let (numbers, totals) = Self::code_numbers(decoder, &Self::default(), blocks, &Limits::NONE)?;
+        Ok(Preface {
+            format: outline::code_format(decoder, Format::default()),
+            vertices: numbers.vertices as u64,
+            cells: totals.cells,
+            corners: totals.corners - numbers.loose as u64,
+            bounds: numbers.bounds,
+            subdivisions: numbers.subdivisions,
+        })
+    }
+
+    /// Codes all but the outline.
+    fn code_numbers(coder: &mut impl Coder, truth: &Self, blocks: usize, limits: &Limits) -> Result<(Self, Totals)> {
         let mut result = Self::default();
         let totals = result.code_sizes(coder, truth, blocks, limits)?;
         result.bounds = bounds::code_bounds(coder, &truth.bounds);
@@ -77,9 +99,7 @@ impl Description {
         result.rounded = result.bounds.max_error > 0.0 && coder.flag(truth.rounded);
         result.grids = code_grids(coder, truth.grids)?;
         result.has_twins = coder.flag(truth.has_twins);
-        result.outline = outline::code_outline(coder, &truth.outline, choices, limits)?;
-        limits.check_bytes(result.memory(totals))?;
-        Ok(result)
+        Ok((result, totals))
     }
 
     /// Codes the counts, and checks them before anything is allocated for them.

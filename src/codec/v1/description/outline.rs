@@ -52,13 +52,17 @@ pub struct Describer<'a, C> {
     pub entries: u64,
 }
 
+pub fn code_format(coder: &mut impl Coder, truth: Format) -> Format {
+    Format::with_number(coder.below(Format::COUNT as usize, truth.number() as usize) as u64)
+}
+
 pub fn code_outline(
     coder: &mut impl Coder,
     truth: &Mesh,
     choices: Option<&dyn Choices>,
     limits: &Limits,
 ) -> Result<Mesh> {
-    let format = Format::with_number(coder.below(Format::COUNT as usize, truth.format.number() as usize) as u64);
+    let format = code_format(coder, truth.format);
     let model = Model::new(Effort::Thorough, 0);
     let mut this = Describer { coder, model, text: TextModel::default(), choices, limits, entries: 0 };
     let position_scalar = this.scalar(Some(truth.position_scalar));
