@@ -50,12 +50,12 @@ def build() -> None:
 def measure(inputs: list[str]) -> dict[Branch, bool]:
     """Unpacks the files, and tells for each branch whether that took it."""
     with tempfile.TemporaryDirectory() as scratch:
-        raw = f"{scratch}/raw"
         merged = f"{scratch}/merged"
         # The counters are not atomic, so one thread must do all the work.
         unpack = [str(BINARY), "unpack", "--quiet", "--threads", "1", *inputs, "-o", f"{scratch}/out/"]
-        subprocess.run(unpack, env=os.environ | {"LLVM_PROFILE_FILE": raw}, check=True)
-        subprocess.run([llvm_tool("llvm-profdata"), "merge", raw, "-o", merged], check=True)
+        # A large file may be unpacked by a child process, which must not overwrite its parent's counts.
+        subprocess.run(unpack, env=os.environ | {"LLVM_PROFILE_FILE": f"{scratch}/%p.raw"}, check=True)
+        subprocess.run([llvm_tool("llvm-profdata"), "merge", *Path(scratch).glob("*.raw"), "-o", merged], check=True)
         export = [llvm_tool("llvm-cov"), "export", str(BINARY), f"--instr-profile={merged}"]
         report = json.loads(subprocess.check_output(export))
 
