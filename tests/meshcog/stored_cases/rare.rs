@@ -28,6 +28,12 @@ pub fn cases() -> Vec<(&'static str, Mesh, Options)> {
         ("partly_cut", partly_cut().mesh(), exact()),
         ("holes", sheet_with_holes().mesh(), exact()),
         ("tangle", tangle().mesh(), exact()),
+        ("every_type", read(EVERY_TYPE), exact()),
+        ("face_column_and_strays", read(FACE_COLUMN_AND_STRAYS), exact()),
+        ("stl_ascii", read(ASCII_STL), exact()),
+        ("stl_header", read(stl_with_header()), exact()),
+        ("spelled_vertex", read("v 0 0 0\nv 1.#INF 0 0\nv 0 1 0\nf 1 2 3\n"), exact()),
+        ("grid_huge_indices", read(huge_integers()), exact()),
     ]
 }
 
@@ -72,6 +78,33 @@ fn extreme_positions() -> String {
 fn long_tables() -> String {
     let rows: Vec<String> = (0..40_000).map(|k| format!("{k} {}\n", -k)).collect();
     table(&["float rising", "float falling"], &rows)
+}
+
+const EVERY_TYPE: &str = "ply\nformat ascii 1.0\nelement vertex 2\nproperty double x\nproperty double y\n\
+property double z\nproperty float a\nproperty uchar b\nproperty char c\nproperty ushort d\nproperty short e\n\
+property uint f\nproperty int g\nend_header\n0 0 0 0.5 255 -128 65535 -32768 4294967295 -7\n1 0 0 1.5 1 2 3 4 5 6\n";
+
+const FACE_COLUMN_AND_STRAYS: &str = "\
+ply\nformat ascii 1.0\nelement vertex 5\nproperty float x\nproperty float y\nproperty float z\n\
+property float quality\nelement face 3\nproperty list uchar int vertex_indices\nproperty uchar part\nend_header\n\
+0 0 0 0.5\n1 0 0 nan\n0 1 0 1.5\n1 1 1 2\n2 0 3 inf\n3 0 1 2 7\n3 2 1 3 9\n3 3 1 4 4\n";
+
+const ASCII_STL: &str = "solid wedge\nfacet normal 0 0 1\nouter loop\nvertex 0 0 0\nvertex 1 0 0\nvertex 0 1 0\n\
+endloop\nendfacet\nendsolid wedge\n";
+
+fn stl_with_header() -> Vec<u8> {
+    let mut bytes = b"One facet".to_vec();
+    bytes.resize(80, 0);
+    bytes.extend(1u32.to_le_bytes());
+    let normal_and_corners: [[f32; 3]; 4] = [[0.0, 0.0, 1.0], [0.0; 3], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]];
+    bytes.extend(normal_and_corners.into_iter().flatten().flat_map(f32::to_le_bytes));
+    bytes.extend([0, 0]);
+    bytes
+}
+
+/// Whole numbers too large for the quick way to their index on a grid.
+fn huge_integers() -> String {
+    (0..12u64).map(|k| format!("v {} {k} {}\n", 3_000_000_000_000_001 + 7 * k * k, k % 3)).collect()
 }
 
 /// A sheet with lines and points on it, and its mirror image.
