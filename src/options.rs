@@ -13,7 +13,7 @@ use crate::error::{Error, ErrorKind, Result};
 /// ```
 /// let options = meshcog::Options::default().max_error(0.001).normal_error(0.5).keep_order(true);
 /// ```
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Options {
     pub(crate) accuracy: Accuracy,
@@ -26,10 +26,11 @@ pub struct Options {
     pub(crate) forbid_outside_files: bool,
     pub(crate) permissions_of: Option<PathBuf>,
     pub(crate) limits: Limits,
-    progress: Option<Arc<Callback>>,
+    progress: Option<Callback>,
 }
 
-type Callback = dyn Fn(Progress) -> ControlFlow<()> + Send + Sync;
+#[derive(Clone)]
+struct Callback(Arc<dyn Fn(Progress) -> ControlFlow<()> + Send + Sync>);
 
 impl Options {
     /// Keeps the numbering of vertices and cells, and the corner at which each face starts.
@@ -87,13 +88,13 @@ impl Options {
     /// Calls `callback` as the work advances, possibly from several threads. Returning
     /// [`ControlFlow::Break`] ends the work with [`ErrorKind::Cancelled`].
     pub fn progress(mut self, callback: impl Fn(Progress) -> ControlFlow<()> + Send + Sync + 'static) -> Self {
-        self.progress = Some(Arc::new(callback));
+        self.progress = Some(Callback(Arc::new(callback)));
         self
     }
 
     pub(crate) fn report(&self, stage: Stage, fraction: f64) -> Result<()> {
         match &self.progress {
-            Some(callback) if callback(Progress { stage, fraction }).is_break() => {
+            Some(Callback(callback)) if callback(Progress { stage, fraction }).is_break() => {
                 Err(Error::new(ErrorKind::Cancelled, "cancelled"))
             }
             _ => Ok(()),
@@ -104,14 +105,14 @@ impl Options {
     /// says the same.
     pub(crate) fn reporting(&self, stage: Stage, fraction: f64) -> Result<Self> {
         self.report(stage, fraction)?;
-        let Some(callback) = self.progress.clone() else { return Ok(self.clone()) };
+        let Some(Callback(callback)) = self.progress.clone() else { return Ok(self.clone()) };
         Ok(self.clone().progress(move |_| callback(Progress { stage, fraction })))
     }
 
-    /// These options, less those that cannot change the bytes of a `.cog`.
+    /// These options, less those that cannot change the bytes of a `.cog`. An update tells them apart by their debug text.
     pub(crate) fn for_bytes(&self) -> Self {
         let limits = Limits { group_order: self.limits.group_order, ..Limits::default() };
-        Self { overwrite: false, permissions_of: None, limits, ..self.clone() }
+        Self { overwrite: false, permissions_of: None, limits, progress: None, ..self.clone() }
     }
 
     pub(crate) fn validate(&self) -> Result<()> {
@@ -119,21 +120,9 @@ impl Options {
     }
 }
 
-/// An [`UpdateLog`](crate::UpdateLog) tells options apart by this text, so it must show each one.
-impl fmt::Debug for Options {
+impl fmt::Debug for Callback {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Options")
-            .field("accuracy", &self.accuracy)
-            .field("demand", &self.demand)
-            .field("keep_order", &self.keep_order)
-            .field("comments", &!self.drop_comments)
-            .field("symmetry", &!self.ignore_symmetry)
-            .field("subdivide", &self.subdivide)
-            .field("overwrite", &self.overwrite)
-            .field("outside_files", &!self.forbid_outside_files)
-            .field("permissions_of", &self.permissions_of)
-            .field("limits", &self.limits)
-            .finish_non_exhaustive()
+        f.write_str("Callback")
     }
 }
 
