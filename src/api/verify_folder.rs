@@ -9,14 +9,15 @@ use rayon::prelude::*;
 
 use super::archive::listing_failed;
 use super::comparison::{Comparison, DifferenceKind, has_bytes, require};
-use super::files::{named_format, read, read_file};
+use super::files::{named_format, read, read_bytes, read_file};
 use super::permissions::Permissions;
 use super::update::LOG_NAME;
 use super::verify::{compare_unaided, verify};
+use super::write_to::write_to;
 use crate::codec::archive::OWNER_MAY_RUN;
 use crate::error::{Error, ErrorKind, Result};
 use crate::formats::is_stray;
-use crate::mesh::{Bounds, Format};
+use crate::mesh::{Bounds, Format, Mesh};
 use crate::options::{Options, Stage};
 use crate::waves::waves;
 
@@ -204,7 +205,21 @@ fn compare_with_copy(original: &Path, copy: &Path, options: &Options) -> Result<
         Err(error) if is_same && error.kind() == ErrorKind::Malformed => return Ok(Held::default()),
         mesh => mesh?,
     };
+    let copy = read(copy, options)?;
     let exact = Bounds { keeps_comments: true, ..Bounds::default() };
-    let largest_error = compare_unaided(&mesh, &read(copy, options)?, &exact, options)?;
+    let largest_error = match compare_unaided(&mesh, &copy, &exact, options) {
+        Err(error) if error.kind() == ErrorKind::Mismatch && mesh.scene.is_none() => {
+            compare_unaided(&rewritten(&mesh, options)?, &copy, &exact, options)?
+        }
+        result => result?,
+    };
     Ok(Held { largest_error, buffers: mesh.buffer_files() })
+}
+
+/// A mesh as it reads once meshcog has written it, as it has an unpacked one. Writing turns strips into faces, moves
+/// comments, and may print a float in fewer digits.
+fn rewritten(mesh: &Mesh, options: &Options) -> Result<Mesh> {
+    let mut bytes = Vec::new();
+    write_to(mesh, mesh.format(), &mut bytes)?;
+    read_bytes(&bytes, options)
 }

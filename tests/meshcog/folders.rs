@@ -126,6 +126,23 @@ fn verify_names_what_is_missing_or_different() {
 }
 
 #[test]
+fn an_unpacked_copy_may_differ_in_what_writing_changes_and_in_nothing_else() {
+    let folder = Folder::new();
+    let header = "ply\nformat ascii 1.0\nelement vertex 4\nproperty float x\nproperty float y\nproperty float z\n";
+    let strips = "element tristrips 1\nproperty list int int vertex_indices\nend_header\n";
+    let ply = |x: &str| format!("{header}{strips}0 0 0\n{x} 0 0\n0 1.00000012 0\n1 1 0\n4 0 1 2 3\n");
+    let obj = "v 0 0 0\nv 1 0 0\nv 0 1 0\nusemtl unused\n# later\nusemtl red\nf 1 2 3\n";
+    folder.put("kit/strips.ply", ply("101.22265625"));
+    folder.put("kit/notes.obj", obj);
+    folder.run("pack --archive kit").succeeds();
+    folder.run("unpack kit.cog -o out").succeeds();
+    folder.run("verify kit out").succeeds();
+    folder.put("kit/strips.ply", ply("101.2227"));
+    folder.put("kit/notes.obj", obj.replace("later", "other"));
+    folder.run("verify kit out").fails(1, &["strips.ply", "notes.obj"]);
+}
+
+#[test]
 fn an_update_packs_only_what_has_changed() {
     let folder = with_kit();
     folder.run("pack kit -o out").succeeds();
