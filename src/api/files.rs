@@ -87,7 +87,8 @@ pub fn read_file(path: impl AsRef<Path>, options: &Options) -> Result<Vec<u8>> {
 }
 
 /// Writes a mesh in the format that the path's extension names, and says what that cannot hold.
-/// A PLY or an STL keeps its encoding, and one made from another format is binary.
+/// A PLY or an STL keeps its encoding, and one made from another format is binary. But a PLY whose faces differ in
+/// their number of corners is made as text, since trimesh reads it only so.
 ///
 /// The file appears whole or not at all, as with [`write_file`]. Materials and textures are taken from the
 /// folder that the mesh was read from. GLB embeds them, and OBJ and PLY get the files that they need beside them.
@@ -108,7 +109,7 @@ pub fn write(mesh: &Mesh, path: impl AsRef<Path>, options: &Options) -> Result<V
     let path = path.as_ref();
     let named = named_format(path)
         .ok_or_else(|| Error::invalid("the extension must be .obj, .ply, .stl, .glb or .gltf").in_file(path))?;
-    let format = if named.extension() == mesh.format.extension() { mesh.format } else { named };
+    let format = formats::encoding_for(mesh, named);
     let folder = mesh.folder.under(options);
     let mut companions = CompanionFiles::beside(path, options.overwrite);
     if format == Format::Gltf || format == Format::Glb && mesh.scene.is_some() {

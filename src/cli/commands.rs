@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use clap::CommandFactory;
+use meshcog::Format;
 use rayon::ThreadPool;
 
 use crate::arguments::{Arguments, Command};
@@ -99,6 +100,10 @@ fn convert(input: &Path, output: &Path, places: &Places) -> Outcome<Report> {
     places.check_output(input, output)?;
     check_mesh_extension(output)?;
     let mesh = places.any_mesh(input)?;
+    // Such an input is what a failed export leaves. A scene can hold much besides vertices.
+    if mesh.counts().vertices == 0 && !matches!(mesh.format(), Format::Gltf | Format::Glb) {
+        return Err(Failure::about(input, "the output would be empty, because the mesh has no vertices"));
+    }
     let warnings = places.write_mesh(&mesh, input, output)?;
     Ok(reports::written(input, output, &mesh, &warnings))
 }

@@ -25,7 +25,7 @@ pub use companions::Companions;
 #[cfg(not(decoder_only))]
 pub use companions::on_disk::CompanionFiles;
 pub use convert::material_files;
-pub use print::print;
+pub use print::{encoding_for, print};
 pub use strays::is_stray;
 pub use warnings::Warning;
 use warnings::Warnings;

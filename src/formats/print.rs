@@ -9,6 +9,15 @@ use crate::error::Result;
 use crate::folder::Folder;
 use crate::mesh::{Format, Mesh};
 
+/// The encoding in which a mesh is written, where only a format is named.
+pub fn encoding_for(mesh: &Mesh, named: Format) -> Format {
+    match named {
+        _ if named.extension() == mesh.format.extension() => mesh.format,
+        Format::Ply => ply::encoding_for(mesh),
+        _ => named,
+    }
+}
+
 /// Writes a mesh, and says what is lost. Its materials and textures are looked for in `folder`. Those that the
 /// output needs beside it are added to `companions`, which a stream does not have.
 pub fn print(

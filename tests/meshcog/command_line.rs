@@ -228,3 +228,12 @@ fn names_cannot_drive_the_terminal() {
     assert!(output.contains("a\\n\\u{1b}[2J\".ply") && !output.contains('\x1b'), "{output}");
     assert_eq!(folder.run("pack in -f --json").json()["files"][0]["input"], "in/a\n\x1b[2J\".ply");
 }
+
+#[test]
+fn an_empty_mesh_packs_but_is_not_converted() {
+    let folder = Folder::new();
+    folder.put("empty.obj", "# nothing was selected\n");
+    folder.run("pack empty.obj").succeeds();
+    folder.run("convert empty.obj -o empty.glb").fails(1, &["empty.obj", "would be empty"]);
+    assert!(!folder.path("empty.glb").exists());
+}

@@ -95,6 +95,21 @@ fn a_ply_from_another_format_has_the_types_that_all_readers_accept() {
 }
 
 #[test]
+fn a_new_ply_avoids_what_trimesh_and_draco_refuse() {
+    let folder = tempfile::tempdir().unwrap();
+    let converted = |cells: &[u8]| {
+        let path = folder.path().join("a.ply");
+        let mesh = read([b"v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\n", cells].concat());
+        meshcog::write(&mesh, &path, &Options::default().overwrite(true)).unwrap();
+        String::from_utf8_lossy(&std::fs::read(path).unwrap()).into_owned()
+    };
+    assert!(converted(b"f 1 2 3 4\nf 4 3 2 1\n").contains("format binary_little_endian"));
+    assert!(converted(b"f 1 2 3 4\nf 3 2 1\n").ends_with("4 0 1 2 3\n3 2 1 0\n"));
+    assert!(converted(b"").contains("element face 0\n"));
+    assert!(converted(b"# pi\xE8ce\n").contains("comment pièce\n"));
+}
+
+#[test]
 fn map_coordinates_stay_precise_in_glb() {
     let file = glb("far", &read(FAR_AWAY));
     let origin = [0, 1, 2].map(|axis| file["nodes"][0]["translation"][axis].as_f64().unwrap());

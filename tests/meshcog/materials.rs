@@ -185,6 +185,20 @@ fn tiling_and_clamping_sample_the_same_texels() {
     assert_eq!(read(written(&asset.mesh(), Format::Ply)).cells().next().unwrap().uv(2), Some([0.5, 2.25]));
 }
 
+#[test]
+fn a_ply_has_uvs_on_corners_only_beside_triangles() {
+    for (second_material, faces) in [("paint", 2), ("plain", 4)] {
+        let quads = format!("f 1/1 2/2 4/1 3/3\nusemtl {second_material}\nf 3/3 4/1 2/2 1/1\n");
+        let obj = format!("mtllib m.mtl\nv 1 1 0\n{}", TRIANGLE.replace("f 1/1 2/2 3/3\n", &quads));
+        let asset = Asset::painted("map_Kd white.png\nnewmtl plain").with("a.obj", obj);
+        let mesh = asset.mesh();
+        let is_cut = faces == 4;
+        assert_eq!(read(written(&mesh, Format::Ply)).counts().faces, faces);
+        assert_eq!(text(&mesh, Format::PlyAscii).contains("texcoord"), is_cut);
+        assert_eq!(warnings(&mesh, Format::Ply).contains("triangulated"), is_cut);
+    }
+}
+
 /// Red above blue, two pixels wide, in runs from the bottom.
 fn tga() -> Vec<u8> {
     [&[0, 0, 10, 0, 0, 0, 0, 0, 0, 0, 0, 0, 2, 0, 2, 0, 24, 0][..], &[0x81, 255, 0, 0], &[1, 0, 0, 255, 0, 0, 128]]

@@ -10,7 +10,7 @@ use std::borrow::Cow;
 use std::path::Path;
 
 pub use to_obj::to_obj;
-pub use to_ply::{needs_doubles, to_ply};
+pub use to_ply::{has_polygons, needs_doubles, to_ply};
 
 use super::material::{Images, Material, Materials, Slot, Texture, locate};
 use super::text::Words;
@@ -21,7 +21,7 @@ use crate::mesh::{CORNER_UV_NAME, CellId, CellKind, Colours, Column, Interner, L
 
 /// The comment with which a PLY names a texture, and the face property that says which one a face has.
 const TEXTURE_FILE: &[u8] = b"TextureFile";
-const TEXTURE_NUMBER: &[u8] = b"texnumber";
+pub const TEXTURE_NUMBER: &[u8] = b"texnumber";
 
 /// A mesh, and apart from it, how it looks.
 pub struct Model<'a> {

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::rc::Rc;
 
 use super::{Model, TEXTURE_FILE, TEXTURE_NUMBER, label_number, to_byte};
+use crate::error::unicode;
 use crate::formats::Warnings;
 use crate::formats::companions::Companions;
 use crate::formats::material::{Image, Material, Slot, Texture};
@@ -18,6 +19,11 @@ pub fn needs_doubles(mesh: &Mesh) -> bool {
     let diagonal = mesh.bounding_box().diagonal();
     let is_distorted = |x: f64| (f64::from(x as f32) - x).abs() > VISIBLE_SHARE_OF_DIAGONAL * diagonal;
     diagonal > 0.0 && mesh.positions.iter().flat_map(|position| position.0).any(is_distorted)
+}
+
+/// Whether any face is no triangle.
+pub fn has_polygons(mesh: &Mesh) -> bool {
+    mesh.cells.of_kind(CellKind::Face).any(|face| mesh.cells.get(face).len() != 3)
 }
 
 /// Materials become the colours and the textures of faces, which is all that PLY has of them.
@@ -41,12 +47,20 @@ pub fn to_ply<'a>(model: Model<'a>, companions: Option<&mut dyn Companions>, war
     let mut notes = Vec::new();
     let mut moved_uvs = None;
     if model.mesh.uvs().is_some() && textures.iter().any(Option::is_some) {
-        face_columns.extend(name_textures(&textures, companions, &mut notes, warnings));
+        let numbers = name_textures(&textures, companions, &mut notes, warnings);
+        if numbers.is_some() && has_polygons(&model.mesh) {
+            warnings.add("polygons are triangulated: MeshLab reads a texture for each face only on triangles");
+        }
+        face_columns.extend(numbers);
         moved_uvs = placed_uvs(&model.mesh, &textures);
     }
     name_lost_textures(&model, warnings);
 
     let mut mesh = model.mesh;
+    // trimesh refuses a header that is not UTF-8.
+    if mesh.notes.iter().any(|note| str::from_utf8(&note.text).is_err()) {
+        mesh.to_mut().notes.iter_mut().for_each(|note| note.text = unicode(&note.text).into_bytes());
+    }
     // MeshLab refuses a list on a vertex.
     let has_lists = mesh.vertex_columns.iter().any(|column| column.starts.is_some());
     if has_lists || !(vertex_columns.is_empty() && face_columns.is_empty() && notes.is_empty()) {

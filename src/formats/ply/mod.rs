@@ -8,6 +8,7 @@ mod values;
 mod write;
 
 pub use read::{check_header, read};
+pub use terms::encoding_for;
 pub use write::write;
 
 use crate::mesh::Property;

@@ -2,9 +2,10 @@
 
 use std::borrow::Cow;
 
-use crate::formats::convert::texture_file;
+use crate::formats::convert::{TEXTURE_NUMBER, has_polygons, texture_file};
 use crate::geometry::Vec3;
-use crate::mesh::{Attribute, CORNER_UV_NAME, CellKind, Column, Id, Mesh, Role, Scalar, VertexId, gather};
+use crate::mesh::{Attribute, CORNER_UV_NAME, CellKind, Column, Format, Id, Mesh, Role, Scalar};
+use crate::mesh::{Triangulator, VertexId, gather};
 
 pub fn in_ply_terms(mesh: &Mesh) -> Cow<'_, Mesh> {
     let source = mesh.format.extension();
@@ -13,13 +14,7 @@ pub fn in_ply_terms(mesh: &Mesh) -> Cow<'_, Mesh> {
         // Facet normals would split every vertex, to say what the winding says.
         mesh.to_mut().attributes.set(Role::Normal, None);
     }
-    // Blender and Draco read UVs only on vertices. MeshLab shows several textures only with UVs on corners.
-    if source != "ply"
-        && mesh.notes.iter().any(|note| texture_file(note).is_some())
-        && let Some(lists) = mesh.uvs().map(|uvs| uv_lists(&mesh, uvs))
-    {
-        mesh.to_mut().cell_columns[0].insert(0, lists);
-    }
+    // Blender and Draco read UVs only on vertices.
     let roles = if source == "ply" { &[Role::Normal][..] } else { &[Role::Normal, Role::FIRST_UV] };
     for &role in roles {
         if mesh.attributes.get(role).is_some_and(|attribute| attribute.corners.is_some()) {
@@ -29,7 +24,48 @@ pub fn in_ply_terms(mesh: &Mesh) -> Cow<'_, Mesh> {
     if mesh.cells.of_kind(CellKind::Line).any(|line| mesh.cells.get(line).len() != 2) {
         split_polylines(mesh.to_mut());
     }
+    if source != "ply" && mesh.notes.iter().any(|note| texture_file(note).is_some()) {
+        add_uv_lists(mesh.to_mut());
+    }
     mesh
+}
+
+/// Binary, unless the faces differ in their number of corners: trimesh reads such a PLY only as text.
+pub fn encoding_for(mesh: &Mesh) -> Format {
+    let mut sizes = mesh.cells.of_kind(CellKind::Face).map(|face| mesh.cells.get(face).len());
+    let first = sizes.next();
+    if sizes.all(|size| Some(size) == first) { Format::Ply } else { Format::PlyAscii }
+}
+
+/// MeshLab tells textures apart only by UVs on corners, and refuses a file that has those on anything but triangles.
+fn add_uv_lists(mesh: &mut Mesh) {
+    if has_polygons(mesh) {
+        if mesh.cell_columns[0].iter().all(|column| column.name != TEXTURE_NUMBER) {
+            return;
+        }
+        triangulate(mesh);
+    }
+    if let Some(lists) = mesh.uvs().map(|uvs| uv_lists(mesh, uvs)) {
+        mesh.cell_columns[0].insert(0, lists);
+    }
+}
+
+/// For a mesh whose attributes are all on its vertices.
+fn triangulate(mesh: &mut Mesh) {
+    let old = std::mem::take(&mut mesh.cells);
+    let mut triangulator = Triangulator::default();
+    let mut rows = Vec::new();
+    for (row, face) in (0u32..).zip(old.of_kind(CellKind::Face)) {
+        let polygon = old.get(face);
+        for triangle in triangulator.triangles(polygon, &mesh.positions) {
+            mesh.cells.push(CellKind::Face, triangle.map(|place| polygon[place as usize]));
+            rows.push(row);
+        }
+    }
+    for line in old.of_kind(CellKind::Line) {
+        mesh.cells.push(CellKind::Line, old.get(line).iter().copied());
+    }
+    mesh.cell_columns[0] = mesh.cell_columns[0].iter().map(|column| column.select(&rows)).collect();
 }
 
 fn uv_lists(mesh: &Mesh, uvs: &Attribute) -> Column {

@@ -227,7 +227,8 @@ fn elements(mesh: &Mesh) -> Vec<Element<'_>> {
     for (name, kind, needs, columns) in kinds {
         let rows = kind.map_or(mesh.positions.len(), |kind| mesh.cells.count(kind));
         let cells = kind.filter(|_| rows < mesh.cells.len()).map(|kind| mesh.cells.of_kind(kind).collect());
-        if rows > 0 || modelled(name).is_some() || kind.is_none() && foreign {
+        // Draco wants the element of faces even in a cloud.
+        if rows > 0 || modelled(name).is_some() || foreign && kind != Some(CellKind::Line) {
             let place = modelled(name).map_or(if kind.is_none() { 0 } else { usize::MAX }, |at| at + 1);
             placed.push((
                 place,
