@@ -53,10 +53,12 @@ fn with_attribute(patch: &Patch, name: &str, rows: &Rows) -> Document {
 fn tangents_that_follow_from_the_uvs_cost_little() {
     let patch = Patch::rough(12, 1);
     let vertices = patch.positions().len();
-    let document = with_attribute(&patch, "TANGENT", &patch.tangents());
-    let bits_each = |options: &Options| 8 * stream_size(&packed(&document, options), "tangents") / vertices;
-    assert!(bits_each(&Options::default()) < 24, "{} of 128", bits_each(&Options::default()));
-    assert_eq!(bits_each(&Options::default().normal_error(0.5)), 0);
+    for tangents in [patch.tangents(), patch.mean_tangents()] {
+        let document = with_attribute(&patch, "TANGENT", &tangents);
+        let bits_each = |options: &Options| 8 * stream_size(&packed(&document, options), "tangents") / vertices;
+        assert!(bits_each(&Options::default()) < 24, "{} of 128", bits_each(&Options::default()));
+        assert_eq!(bits_each(&Options::default().normal_error(0.5)), 0);
+    }
 }
 
 #[test]

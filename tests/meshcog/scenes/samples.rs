@@ -69,13 +69,22 @@ impl Patch {
         self.rows(Self::uv)
     }
 
+    /// How a triangle's points move for a unit of u.
+    fn along_u(corners: [Point; 3]) -> Point {
+        let [a, b, c] = corners;
+        let [[u0, v0], [u1, v1], [u2, v2]] = corners.map(Self::uv);
+        ((b - a) * (v2 - v0) - (c - a) * (v1 - v0)) / ((u1 - u0) * (v2 - v0) - (u2 - u0) * (v1 - v0))
+    }
+
+    /// The mean direction of that at each vertex, which need not be at right angles to the normal.
+    pub fn mean_tangents(&self) -> Rows {
+        let sums = self.sums(|corners| Self::along_u(corners).normalize());
+        sums.iter().map(|sum| sum.normalize().push(1.0).as_slice().to_vec()).collect()
+    }
+
     /// Tangents as Lengyel works them out.
     pub fn tangents(&self) -> Rows {
-        let along_u = self.sums(|corners| {
-            let [a, b, c] = corners;
-            let [[u0, v0], [u1, v1], [u2, v2]] = corners.map(Self::uv);
-            ((b - a) * (v2 - v0) - (c - a) * (v1 - v0)) / ((u1 - u0) * (v2 - v0) - (u2 - u0) * (v1 - v0))
-        });
+        let along_u = self.sums(Self::along_u);
         let tangent = |((sum, normal), point): ((&Point, Point), &Point)| {
             let tangent = (sum - normal * normal.dot(sum)).normalize();
             vec![tangent.x, tangent.y, tangent.z, point.x.signum()]

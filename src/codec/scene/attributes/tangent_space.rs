@@ -6,8 +6,10 @@ use crate::geometry::{Vec3, polar_angle};
 use crate::mesh::{Attribute, CellKind, Id, Mesh, VertexId};
 
 /// MikkTSpace's, which glTF recommends: by the angle at the vertex, seen along its normal. Then by how far a unit
-/// of u reaches, and by the area in the texture.
-pub const WEIGHTINGS: usize = 3;
+/// of u reaches, by the area in the texture, and all alike.
+pub const WEIGHTINGS: usize = 4;
+/// The tools that weight all triangles alike also leave the sum as it is, where others lay it flat on the surface.
+const ALL_ALIKE: usize = 3;
 
 /// What the triangles at a vertex say of its tangent.
 #[derive(Clone, Copy, Default)]
@@ -20,9 +22,10 @@ pub struct TangentSpace {
 }
 
 impl TangentSpace {
-    /// The unit tangent by each weighting.
-    pub fn tangents(&self) -> [Option<Vec3>; WEIGHTINGS] {
-        self.sums.map(|sum| sum.across(self.normal).unit())
+    /// The unit tangent by one weighting.
+    pub fn tangent(&self, weighting: usize) -> Option<Vec3> {
+        let sum = self.sums[weighting];
+        if weighting == ALL_ALIKE { sum.unit() } else { sum.across(self.normal).unit() }
     }
 }
 
@@ -54,6 +57,7 @@ pub fn tangent_spaces(mesh: &Mesh) -> Vec<TangentSpace> {
                 along_u.across(space.normal).unit().unwrap_or_default() * angle,
                 along_u * (1.0 / uv_area.abs()),
                 along_u,
+                along_u.unit().unwrap_or_default(),
             ];
             for (sum, share) in space.sums.iter_mut().zip(shares).filter(|(_, share)| share.is_finite()) {
                 *sum += share;

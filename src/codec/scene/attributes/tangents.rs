@@ -11,10 +11,12 @@ use crate::codec::v1::grid::nearest_whole;
 use crate::geometry::{Vec3, square};
 use crate::mesh::{Bounds, Mesh};
 
-/// Each weighting, the twin's tangent, the first weighting with the twin's error and with a neighbour's, and the
+/// Each weighting, the twin's tangent, the leading weighting with the twin's error and with a neighbour's, and the
 /// neighbour's tangent.
 const PREDICTIONS: usize = WEIGHTINGS + 4;
-const FIRST_ERRORS: [f64; PREDICTIONS] = [0.01, 0.02, 0.02, 0.01, 0.02, 0.02, 0.1];
+const FIRST_ERRORS: [f64; PREDICTIONS] = [0.01, 0.02, 0.02, 0.02, 0.01, 0.02, 0.02, 0.1];
+/// At each tangent, a weighting's earlier losses fade by one part in this many.
+const PATIENCE: u32 = 64;
 const CANDIDATES: usize = 10;
 
 /// The distances between the columns and between the rows of the lattice for rounded tangents, in units of the bound.
@@ -36,6 +38,8 @@ enum Ask {
 /// What is known when a tangent is coded.
 struct Forecast {
     normal: Vec3,
+    /// The tangent by the weighting that has done best lately.
+    derived: Option<Vec3>,
     /// Unit vectors, all pointing the same way.
     predictions: [Option<Vec3>; PREDICTIONS],
     /// Their blend, how far off it has been lately, and how far they are from it.
@@ -44,7 +48,7 @@ struct Forecast {
     spread: f64,
     /// The twin's tangent, turned.
     turned: Option<Vec3>,
-    /// 0 where the UVs give no tangent, 1 where all weightings agree, as on a flat face, and otherwise 2.
+    /// 0 where the UVs give no tangent, 1 where weights make no difference, as on a flat face, and otherwise 2.
     class: usize,
 }
 
@@ -59,6 +63,8 @@ struct TangentCoder<'a> {
     repeats: Repeats<CANDIDATES>,
     numbers: NumberModel<3>,
     blends: [Blend<PREDICTIONS>; 3],
+    /// For each weighting, about the bits that its recent errors would have cost.
+    losses: [u32; WEIGHTINGS],
     recalled: Memo<Vec3>,
 }
 
@@ -81,6 +87,7 @@ pub fn code_tangents(
         repeats: Repeats::new(effort, count),
         numbers: NumberModel::new(effort, count),
         blends: [Blend::new(FIRST_ERRORS); 3],
+        losses: [0; WEIGHTINGS],
         recalled: Memo::new(2 * count),
     };
     for vertex in 0..count {
@@ -118,62 +125,66 @@ impl TangentCoder<'_> {
         Bounds::admits_normal(truth, tangent, self.form.scalar, self.chord)
     }
 
-    /// How far a vertex's tangent is from the first weighting's, whichever way along it that points.
-    fn error_at(&self, vertex: usize) -> Option<Vec3> {
-        let derived = self.spaces[vertex].tangents()[0]?;
+    /// How far a vertex's tangent is from a weighting's, whichever way along it that points.
+    fn error_at(&self, vertex: usize, weighting: usize) -> Option<Vec3> {
+        let derived = self.spaces[vertex].tangent(weighting)?;
         Some(facing(self.tangent(vertex).unit()?, derived) - derived)
     }
 
     fn forecast(&self, vertex: usize) -> Forecast {
         let Kin { twin, neighbours, .. } = self.kinship.kin[vertex];
         let normal = self.spaces[vertex].normal;
-        let [by_angle, by_reach, by_area] = self.spaces[vertex].tangents();
+        let by_weighting: [_; WEIGHTINGS] = std::array::from_fn(|weighting| self.spaces[vertex].tangent(weighting));
+        let leader = (0..WEIGHTINGS).min_by_key(|&weighting| self.losses[weighting]).unwrap_or(0);
+        let derived = by_weighting[leader];
         let neighbour = neighbours[0].or(neighbours[1]);
         let turned = twin.map(|twin| self.kinship.carry(self.tangent(twin.vertex), twin));
         let twin_error = twin.and_then(|twin| {
             // Unless its UVs are mirrored too, a mirror image has u growing the other way.
-            let derived = self.kinship.carry(self.spaces[twin.vertex].tangents()[0]?, twin);
-            let error = self.kinship.carry(self.error_at(twin.vertex)?, twin);
-            Some(if derived.dot(by_angle?) < 0.0 { -error } else { error })
+            let its_derived = self.kinship.carry(self.spaces[twin.vertex].tangent(leader)?, twin);
+            let error = self.kinship.carry(self.error_at(twin.vertex, leader)?, twin);
+            Some(if its_derived.dot(derived?) < 0.0 { -error } else { error })
         });
-        let with_error = |error: Option<Vec3>| (by_angle? + error?).unit();
+        let with_error = |error: Option<Vec3>| (derived? + error?).unit();
+        let [by_angle, by_reach, by_area, all_alike] = by_weighting;
         let nearby = neighbour.or(vertex.checked_sub(1)).and_then(|other| self.tangent(other).across(normal).unit());
         let predictions = [
             by_angle,
             by_reach,
             by_area,
+            all_alike,
             turned.and_then(Vec3::unit),
             with_error(twin_error),
-            with_error(neighbour.and_then(|neighbour| self.error_at(neighbour))),
+            with_error(neighbour.and_then(|neighbour| self.error_at(neighbour, leader))),
             nearby,
         ];
-        let guide = predictions.into_iter().flatten().next().unwrap_or_else(|| normal.perpendicular());
+        let guide = derived.or(predictions.into_iter().flatten().next()).unwrap_or_else(|| normal.perpendicular());
         let predictions = predictions.map(|prediction| prediction.map(|own| facing(own, guide)));
 
         let is_curved = by_angle.zip(by_area).is_some_and(|(a, b)| a.distance(b) > self.chord.max(10.0 * FLOAT_NOISE));
-        let class = usize::from(by_angle.is_some()) + usize::from(is_curved);
+        let class = usize::from(derived.is_some()) + usize::from(is_curved);
         let weights = self.blends[class].weights(predictions.map(|prediction| prediction.is_some()));
         let weighted = || predictions.into_iter().zip(weights).filter_map(|(own, weight)| Some((own?, weight)));
         let direction = weighted().fold(Vec3::ZERO, |sum, (own, weight)| sum + own * weight).unit().unwrap_or(guide);
         let spread = weighted().fold(0.0, |sum, (own, weight)| sum + own.distance(direction) * weight.sqrt());
         let [expected, _] = self.blends[class].expected(&weights);
-        Forecast { normal, predictions, direction, expected, spread, turned, class }
+        Forecast { normal, derived, predictions, direction, expected, spread, turned, class }
     }
 
     fn code_direction(&mut self, coder: &mut impl Coder, vertex: usize, truth: Vec3) -> Vec3 {
         let forecast = self.forecast(vertex);
-        let Forecast { normal, predictions, direction, turned, class, .. } = forecast;
+        let Forecast { normal, derived, predictions, direction, turned, class, .. } = forecast;
         let Kin { neighbours, at_point, .. } = self.kinship.kin[vertex];
-        let derived = predictions[0].unwrap_or_default();
         // Mirror images of a tangent recur as often as the tangent does, so one memo ignores signs.
-        let [signed_key, unsigned_key] = [true, false].map(|is_signed| rough_key(normal, derived, is_signed));
+        let [signed_key, unsigned_key] =
+            [true, false].map(|is_signed| rough_key(normal, derived.unwrap_or_default(), is_signed));
         let with_signs = |sizes: Vec3| Vec3(std::array::from_fn(|k| sizes[k].abs().copysign(direction[k] + 0.0)));
         let recalled = self.recalled.get(unsigned_key).map(with_signs);
         let full = self.form.full();
         let candidates = [
             turned.map(|turned| facing(turned, direction)),
             Some(direction * full),
-            predictions[0].map(|derived| derived * full),
+            derived.map(|derived| derived * full),
             self.recalled.get(signed_key),
             recalled,
             neighbours[0].or(neighbours[1]).map(|neighbour| self.tangent(neighbour)),
@@ -198,7 +209,11 @@ impl TangentCoder<'_> {
         self.recalled.set(unsigned_key, tangent);
         if let Some(unit) = tangent.unit().map(|unit| facing(unit, direction)) {
             let errors = predictions.map(|prediction| prediction.map(|own| own.distance(unit)));
-            self.blends[class].update(errors, direction.distance(unit), FLOAT_NOISE.max(0.5 * chord));
+            let floor = FLOAT_NOISE.max(0.5 * chord);
+            self.blends[class].update(errors, direction.distance(unit), floor);
+            for (loss, error) in self.losses.iter_mut().zip(errors) {
+                *loss = *loss - *loss / PATIENCE + Scale::of(error.unwrap_or(1.0) / floor).0;
+            }
         }
         tangent
     }
