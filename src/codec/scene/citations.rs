@@ -32,7 +32,7 @@ impl TopArray {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Citations {
     /// For each array, one more than the highest index so far.
     next: [u64; ARRAYS.len()],

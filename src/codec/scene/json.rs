@@ -3,6 +3,8 @@
 //! At each place a few symbols are guessed, one after the other: those that stood at such a place before, and the
 //! indices that would come next. Only a symbol that none of them is gets spelled out.
 
+use std::sync::OnceLock;
+
 use rustc_hash::FxHashMap;
 
 use super::citations::{Citations, TopArray};
@@ -75,7 +77,7 @@ enum Reason {
 }
 
 /// The symbols that have stood at a site.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Memory {
     /// Without repeats, the latest first.
     recent: Vec<Symbol>,
@@ -83,6 +85,7 @@ struct Memory {
     last: [u32; 2],
 }
 
+#[derive(Clone)]
 pub struct JsonModel<'a> {
     model: Model,
     vocabulary: Vocabulary,
@@ -100,6 +103,16 @@ pub struct JsonModel<'a> {
 
 impl<'a> JsonModel<'a> {
     pub fn primed(limits: &'a Limits) -> Result<Self> {
+        // Learning takes longer than all the rest of a small scene, so a batch does it once.
+        static PRIMED: OnceLock<JsonModel<'static>> = OnceLock::new();
+        let primed = match PRIMED.get() {
+            Some(primed) => primed,
+            None => JsonModel::learn_primer().map(|model| PRIMED.get_or_init(|| model))?,
+        };
+        Ok(Self { bytes: 0, limits, ..primed.clone() })
+    }
+
+    fn learn_primer() -> Result<Self> {
         let mut model = Self {
             model: Model::new(Effort::Thorough, 1 << 11),
             vocabulary: Vocabulary::new(),
@@ -116,7 +129,7 @@ impl<'a> JsonModel<'a> {
         for document in primer.items() {
             model.code(&mut Encoder::default(), Some(document))?;
         }
-        Ok(Self { bytes: 0, limits, ..model })
+        Ok(model)
     }
 
     /// Codes a document, which is an object.

@@ -170,6 +170,7 @@ enum Ask {
 }
 
 /// Codes numbers by their style, their number of digits and their decade. The digits themselves are noise.
+#[derive(Clone)]
 pub struct RealModel {
     model: Model,
     /// The last two styles that differ, the latest first.

@@ -101,6 +101,7 @@ pub struct Spot {
 }
 
 /// The names and words that have come so far.
+#[derive(Clone)]
 pub struct Vocabulary {
     names: Interner<Vec<u8>>,
     /// Strings start with a quote, which no other literal does.

@@ -4,6 +4,7 @@ const LEAST_SLOTS: usize = 256;
 const MOST_SLOTS: usize = 1 << 15;
 
 /// Remembers the value that last followed each key. A key may push out another, and very rarely pass for it.
+#[derive(Clone)]
 pub struct Memo<T> {
     /// The low bits of a key pick its slot, and its high half is kept as a check.
     slots: Vec<Option<(u32, T)>>,

@@ -39,6 +39,7 @@ struct Match {
     run: u32,
 }
 
+#[derive(Clone)]
 pub struct TextModel {
     model: Model,
     /// All text so far, the primer included. It is read when first needed.

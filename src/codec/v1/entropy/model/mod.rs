@@ -59,6 +59,7 @@ const LEAST_TABLE_BITS: u32 = 12;
 const MOST_TABLE_BITS: u32 = 17;
 const QUICK_TABLE_BITS: u32 = 14;
 
+#[derive(Clone)]
 pub struct Model {
     /// Only the tables of the model's own effort have entries.
     thorough: thorough::Tables,

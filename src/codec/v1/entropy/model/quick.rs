@@ -35,7 +35,7 @@ const GOALS: [[i16; SYMBOLS]; SYMBOLS] = {
     goals
 };
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Tables {
     /// Each context's probability less one half, in 32 bits.
     counters: Vec<i32>,

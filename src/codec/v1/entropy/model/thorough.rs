@@ -40,6 +40,7 @@ struct Belief {
     certainty: f32,
 }
 
+#[derive(Clone)]
 pub struct Tables {
     beliefs: Vec<Belief>,
     /// Held here so that no bit has to check the lock.
