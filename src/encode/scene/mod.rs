@@ -23,6 +23,7 @@ use super::{Checked, Outcome};
 use crate::codec::Decoded;
 use crate::codec::container::{Stream, borrowed, file_size, write_streams};
 use crate::codec::methods::{Kind, Method};
+use crate::codec::scene::attributes::Meaning;
 use crate::codec::scene::coverage::Coverage;
 use crate::codec::scene::parts::{self as decoded_parts, filled_arrays, row_counts};
 use crate::codec::scene::template::{PartPlace, Slot, Source, Template, Templates};
@@ -61,6 +62,7 @@ pub fn encode_scenes(scenes: &[&Scene], options: &Options) -> Result<CheckedScen
     let mut bounded = encode_as_allowed(scenes, options)?;
     let meshes = bounded.streams.iter().filter(|stream| stream.method.kind == Kind::Mesh);
     let margin: usize = meshes.map(|stream| stream.bytes.len() / MARGIN_PART + MARGIN_BYTES).sum();
+    let margin = margin + exact_tangent_bytes(&bounded.decoded.summary);
     let no_bounds = options.exact();
     if options.accuracy == no_bounds.accuracy || options.accuracy.grid().is_some() || bounded.outcome.saving > margin {
         return Ok(bounded);
@@ -68,6 +70,12 @@ pub fn encode_scenes(scenes: &[&Scene], options: &Options) -> Result<CheckedScen
     let exact = encode_as_allowed(scenes, &no_bounds)?;
     bounded.outcome.saving = file_size(&exact.streams).saturating_sub(file_size(&bounded.streams));
     Ok(if bounded.outcome.saving > 0 { bounded } else { exact })
+}
+
+/// Exact tangents follow from exact positions and UVs, so rounding those can cost nearly all that they take.
+fn exact_tangent_bytes(summary: &Decoded) -> usize {
+    let of_tangents = summary.sizes.iter().find(|(name, _)| *name == Meaning::Tangents.name());
+    of_tangents.filter(|_| summary.bounds.normal_error == 0.0).map_or(0, |&(_, bytes)| bytes)
 }
 
 fn encode_as_allowed(scenes: &[&Scene], options: &Options) -> Result<CheckedScenes> {

@@ -11,7 +11,8 @@ const BOUND: f64 = 1e-3;
 
 /// The farthest that a vertex of the first mesh moves, in that mesh's units.
 fn farthest_move(document: &Document) -> f64 {
-    let (packed, copy) = repacked(&document.glb(), &Options::default().max_error(BOUND).keep_order(true));
+    let (packed, copy) =
+        repacked(&document.glb(), &Leeway { distance: BOUND, ..Leeway::LOOSE }.options().keep_order(true));
     assert!(packed.largest_error() <= BOUND);
     let distance = |(a, b): (&Vec<f64>, Vec<f64>)| a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt();
     document.rows(0).iter().zip(Document::parse(&copy).rows(0)).map(distance).fold(0.0, f64::max)
@@ -65,7 +66,12 @@ fn a_skinned_or_unplaced_mesh_is_measured_in_its_own_units() {
 
 #[test]
 fn each_bound_covers_its_own_attributes_and_no_others() {
-    let document = figure(&Patch::rough(4, 1));
+    // Exact normals and tangents that followed from the positions would make an exact file the smallest.
+    let mut document = figure(&Patch::rough(6, 1));
+    let other = Patch::rough(6, 2);
+    for (name, rows) in [("NORMAL", other.normals()), ("TANGENT", other.tangents())] {
+        document.json["meshes"][0]["primitives"][0]["attributes"][name] = json!(document.add_accessor(FLOAT, &rows));
+    }
     let attributes = document.json["meshes"][0]["primitives"][0]["attributes"].as_object().unwrap();
     let cases: [(Leeway, &[&str]); 3] = [
         (Leeway { distance: BOUND, ..Leeway::default() }, &["POSITION"]),
@@ -126,4 +132,18 @@ fn a_bound_never_makes_a_scene_larger() {
     }
     let size = |options: Options| repacked(&document.glb(), &options).0.bytes().len();
     assert!(size(Options::default().max_error(BOUND)) <= size(Options::default()));
+}
+
+#[test]
+fn positions_are_not_rounded_at_the_cost_of_exact_tangents() {
+    let patch = Patch::rough(12, 1);
+    let mut document = Document::new();
+    let mut primitive = patch.bare(&mut document);
+    primitive["attributes"]["TEXCOORD_0"] = json!(document.add_accessor(FLOAT, &patch.uvs()));
+    primitive["attributes"]["TANGENT"] = json!(document.add_accessor(FLOAT, &patch.mean_tangents()));
+    document.show([primitive]);
+    let size = |options: Options| repacked(&document.glb(), &options).0.bytes().len();
+    for bound in [1e-6, 1e-5, 1e-4] {
+        assert!(size(Options::default().max_error(bound)) <= size(Options::default()), "{bound}");
+    }
 }

@@ -75,7 +75,7 @@ impl Meaning {
     }
 
     /// The name under which its bytes are reported.
-    fn name(self) -> &'static str {
+    pub fn name(self) -> &'static str {
         match self {
             Self::Other => "properties",
             Self::Colours => "colours",
