@@ -5,6 +5,20 @@
 #[path = "meshcog/support/digests.rs"]
 mod digests;
 
+/// Each scene's name ends in the checksum of the GLB that it holds. `tests/meshcog/scenes/stored.rs` writes them.
+#[test]
+fn every_stored_scene_decodes_to_the_same_bytes() {
+    let scenes: Vec<_> = std::fs::read_dir(digests::path("../stored_scenes")).unwrap().collect();
+    assert!(!scenes.is_empty());
+    for path in scenes.into_iter().map(|entry| entry.unwrap().path()) {
+        let mut glb = Vec::new();
+        let scene = meshcog::unpack_file(&path, &meshcog::Options::default()).unwrap();
+        meshcog::write_to(&scene, meshcog::Format::Glb, &mut glb).unwrap();
+        let ending = format!("_{:08x}.cog", crc32fast::hash(&glb));
+        assert!(path.to_string_lossy().ends_with(&ending), "{} gives {ending}", path.display());
+    }
+}
+
 #[test]
 fn every_stored_file_decodes_to_the_same_bits() {
     let recorded = std::fs::read_to_string(digests::path("digests.txt")).unwrap();

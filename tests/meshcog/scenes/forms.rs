@@ -15,9 +15,9 @@ fn noise_bytes(count: usize) -> Vec<u8> {
     (0..count).map(|_| random.u8(..)).collect()
 }
 
-#[test]
-fn all_that_is_not_geometry_survives() {
-    let mut document = figure(&Patch::rough(3, 1).doubled());
+/// A figure with images, a material, a camera, an animation, and an extension that has so many bytes of noise.
+pub fn furnished(patch: &Patch, noise: usize) -> Document {
+    let mut document = figure(patch);
     let view = document.add_view(PIXEL);
     document.add("images", json!({"bufferView": view, "mimeType": "image/png"}));
     document.add("images", json!({"uri": data_uri("image/png", PIXEL), "name": "inline"}));
@@ -43,11 +43,16 @@ fn all_that_is_not_geometry_survives() {
     let channels = [0, 1, 2].map(|k| json!({"sampler": k, "target": {"node": tracks[k].0, "path": tracks[k].1}}));
     document.add("animations", json!({"samplers": samplers, "channels": channels}));
 
-    // One is small enough to be compressed, and the other is stored as it is.
-    let blobs = [b"key=value\n".repeat(9), noise_bytes(70_000)].map(|bytes| document.add_view(&bytes));
+    let blobs = [b"key=value\n".repeat(9), noise_bytes(noise)].map(|bytes| document.add_view(&bytes));
     document.json["extensionsUsed"] = json!(["TEST_blobs"]);
     document.json["extensions"] = json!({"TEST_blobs": {"blobs": blobs.map(|view| json!({"bufferView": view}))}});
-    assert_survives("whole", &document);
+    document
+}
+
+#[test]
+fn all_that_is_not_geometry_survives() {
+    // So much noise is stored as it is, and does not go through the compressor.
+    assert_survives("whole", &furnished(&Patch::rough(3, 1).doubled(), 70_000));
 }
 
 #[test]

@@ -9,4 +9,5 @@ mod forms;
 mod judge;
 mod refusals;
 mod samples;
+mod stored;
 mod verbs;
