@@ -167,6 +167,11 @@ impl Options {
         self
     }
 
+    /// The step that [`Self::grid`] has set, if it still counts.
+    pub fn grid_step(&self) -> Option<f64> {
+        self.accuracy.grid()
+    }
+
     /// Lets each component of a texture coordinate change by at most `error`.
     pub fn uv_error(mut self, error: f64) -> Self {
         self.accuracy.uv_error = Some(error);

@@ -15,7 +15,7 @@ use crate::output::{STDOUT_NAME, refuse_terminal};
 use crate::pack::warn_of_extension;
 use crate::paths::{about, ends_in_slash, is_standard, with_suffix};
 use crate::places::Places;
-use crate::reports::{counted, lines, size, with_paths};
+use crate::reports::{counted, harm, lines, size, with_paths};
 use crate::streams::is_stdout;
 
 /// The files that a command line names, and where their archive goes.
@@ -72,12 +72,13 @@ pub fn pack(builder: ArchiveBuilder, input: &Path, output: &Path, places: &Place
     let census = Census::of(&packed.entries);
     let ratio = census.bytes as f64 / packed.bytes as f64;
     let text = format!(
-        "{} -> {}: {}, {} -> {} ({ratio:.1}x)",
+        "{} -> {}: {}, {} -> {} ({ratio:.1}x){}",
         shown(input),
         shown(output),
         census.text(),
         size(census.bytes),
-        size(packed.bytes)
+        size(packed.bytes),
+        harm(places.options.grid_step().is_some(), packed.merged_vertices, packed.turned_faces)
     );
     Ok(Report { text, json: with_paths(packed.to_json(), input, output) })
 }

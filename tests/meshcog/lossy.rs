@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::f64::consts::TAU;
 
-use meshcog::{Demand, ErrorKind, Format, Mesh, Options, Packed};
+use meshcog::{Archive, ArchiveBuilder, Demand, ErrorKind, Format, Mesh, Options, Packed};
 
 use crate::support::*;
 
@@ -243,6 +243,15 @@ fn the_grid_of_a_scene_is_in_its_units() {
     assert!(packed.largest_error() > 0.1 && packed.info().bounds.max_error < 0.22);
 }
 
+/// A mesh of this size is cut into streams, which are joined again by position.
+#[test]
+fn vertices_may_merge_where_streams_meet() {
+    let point = |i: u32, j: u32| Point::new(f64::from(i) + 0.3, f64::from(j / 2) + 0.1 * f64::from(j % 2), 0.0);
+    let mesh = Model::sheet(1340, 31, point).triangulated(|_| false).mesh();
+    let packed = pack(&mesh, Options::default().grid(1.0).symmetry(false));
+    assert_eq!([mesh.counts().faces / 80_000, packed.merged_vertices()], [1, 1340 * 15]);
+}
+
 #[test]
 fn symmetry_still_pays_on_a_grid() {
     let mesh = Model::torus(1400, 7).posed(&mut Rng::with_seed(6)).mesh();
@@ -316,6 +325,40 @@ fn far_vertices_that_set_the_diagonal_get_a_warning() {
     );
     assert!(!warns(&far, Options::default().lossy(true).max_error(1e-3)) && !warns(&far, Options::default()));
     assert!(!warns(&near, Options::default().tolerance(1e-4)));
+}
+
+#[test]
+fn an_archive_keeps_the_same_promises() {
+    let random = &mut Rng::with_seed(10);
+    let folder = tempfile::tempdir().unwrap();
+    let mut models = [20, 21].map(|count| slivers(count, 0.01, random).joined(&motif(9, random)));
+    models[1].add_face([Point::new(900.0, 0.0, 0.0), Point::zeros(), Point::y()]);
+    let names = ["near.obj", "far.obj"];
+    names.iter().zip(&models).for_each(|(name, model)| std::fs::write(folder.path().join(name), model.obj(6)).unwrap());
+    let meshes = models.map(|model| read(model.obj(6)));
+    let archived = |options: Options| {
+        let mut bytes = Vec::new();
+        let packed = ArchiveBuilder::of_folder(folder.path()).unwrap().write_to(&mut bytes, &options).unwrap();
+        (packed, bytes)
+    };
+
+    let options = Options::default().max_error(0.005).keep_order(true);
+    let (_, bytes) = archived(options.clone());
+    let archive = Archive::new(&bytes, &options).unwrap();
+    for (name, mesh) in names.iter().zip(&meshes) {
+        let copy = archive.mesh(name, &options).unwrap();
+        assert!(distinct(&copy) == distinct(mesh) && turned_widths(mesh, &copy).iter().all(|&width| width < 0.0005));
+    }
+    let is_sound = |demand| archive.verify(folder.path(), &options.clone().demand(demand)).unwrap().is_sound();
+    assert_eq!([Demand::AsStated, Demand::MaxError(0.005), Demand::Exact].map(is_sound), [true, true, false]);
+
+    let grid = Options::default().grid(0.02);
+    let on_grid = archived(grid.clone()).0;
+    let alone = meshes.map(|mesh| pack(&mesh, grid.clone()));
+    assert_eq!(on_grid.merged_vertices, alone.iter().map(Packed::merged_vertices).sum::<usize>());
+    assert_eq!(on_grid.turned_faces, alone.iter().map(Packed::turned_faces).sum::<usize>());
+    let warnings = archived(Options::default().lossy(true)).0.warnings;
+    assert!(warnings.len() == 1 && warnings[0].to_string().starts_with("far.obj: a few far vertices"), "{warnings:?}");
 }
 
 #[test]

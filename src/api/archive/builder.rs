@@ -43,7 +43,11 @@ pub struct PackedArchive {
     pub bytes: u64,
     /// What it holds.
     pub entries: Vec<Entry>,
-    /// What was left out, was not stored as a mesh, or may not unpack everywhere.
+    /// As for [`Packed::merged_vertices`](crate::Packed::merged_vertices), over all its distinct meshes.
+    pub merged_vertices: usize,
+    /// As for [`Packed::turned_faces`](crate::Packed::turned_faces), likewise.
+    pub turned_faces: usize,
+    /// What was left out, was not stored as a mesh, or may not unpack everywhere, and bounds that serve badly.
     pub warnings: Vec<Warning>,
 }
 
@@ -128,7 +132,13 @@ impl ArchiveBuilder {
         let written = write_archive(&items, self.root_mode.unwrap_or(FOLDER_MODE), &mut out, options)?;
         out.flush()?;
         warnings.extend(written.warnings);
-        Ok(PackedArchive { bytes: written.bytes, entries: written.index.entries, warnings })
+        Ok(PackedArchive {
+            bytes: written.bytes,
+            entries: written.index.entries,
+            merged_vertices: written.outcome.merged_vertices,
+            turned_faces: written.outcome.turned_faces,
+            warnings,
+        })
     }
 
     pub(super) fn leave_out(&mut self, file: &Path) {

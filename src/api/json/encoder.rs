@@ -52,6 +52,8 @@ impl PackedArchive {
             "input_bytes": input_bytes,
             "output_bytes": self.bytes,
             "ratio": input_bytes as f64 / self.bytes as f64,
+            "merged_vertices": self.merged_vertices,
+            "turned_faces": self.turned_faces,
             "holds": holds_json(&self.entries),
             "warnings": warnings_json(&self.warnings),
         })

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use super::plan::plain_jobs;
 use super::sets::sets;
 use super::{Asset, Group, Item, Output, Place, run_all, streams};
+use crate::encode::advice;
 use crate::error::{Error, ErrorKind, Result, quoted};
 use crate::formats::{self, Warning, gltf, is_stray};
 use crate::mesh::Mesh;
@@ -32,8 +33,17 @@ pub(super) fn encode(assets: &[&Asset], items: &[Item], options: &Options) -> Re
             }
         }
     }
+    for Loaded { asset, mesh } in &loaded {
+        let name = items[asset.item].entry.name();
+        let named = |warning: Warning| Warning(Error::invalid(warning.0).in_file(name).to_string());
+        output.warnings.extend(advice::on_far_vertices(mesh, options).map(named));
+    }
     let sets = sets(&Vec::from_iter(loaded.iter().map(|own| &own.mesh)), options);
-    let encode_set = |set: &Vec<usize>| smallest(&Vec::from_iter(set.iter().map(|&own| &loaded[own])), items, options);
+    let encode_set = |set: &Vec<usize>| {
+        let mut output = smallest(&Vec::from_iter(set.iter().map(|&own| &loaded[own])), items, options)?;
+        output.advice = advice::on_little_gain(&loaded[set[0]].mesh, &output.outcome(), output.bytes(), options);
+        Ok(output)
+    };
     output.append(Output::of_all(sets.par_iter().map(encode_set).collect())?);
     output.append(run_all(&plain_jobs(&refused, items), items, options)?);
     Ok(output)
@@ -72,7 +82,11 @@ fn smallest(set: &[&Loaded], items: &[Item], options: &Options) -> Result<Output
     let (together, apart) = rayon::join(|| group(set, options), each_alone);
     let apart = apart?;
     match together {
-        Ok(together) if together.stream.bytes.len() <= apart.bytes() => Ok(together.into()),
+        Ok(mut together) if together.stream.bytes.len() <= apart.bytes() => {
+            // Vertices of different files have not merged by falling together.
+            together.outcome.merged_vertices = apart.outcome().merged_vertices;
+            Ok(together.into())
+        }
         Ok(_) => Ok(apart),
         Err(error) if error.kind() == ErrorKind::Cancelled => Err(error),
         // Together they may pass a limit that each keeps. Sharing may cost bytes, but never correctness.
@@ -93,7 +107,7 @@ fn alone(own: &Loaded, items: &[Item], options: &Options) -> Result<Output> {
 }
 
 fn group(set: &[&Loaded], options: &Options) -> Result<Group> {
-    let stream = streams::of_meshes(&Vec::from_iter(set.iter().map(|own| &own.mesh)), options)?;
+    let (stream, outcome) = streams::of_meshes(&Vec::from_iter(set.iter().map(|own| &own.mesh)), options)?;
     let mut items = Vec::new();
     for (member, Loaded { asset, mesh }) in set.iter().enumerate() {
         items.push((asset.item, Place::Member(member)));
@@ -102,5 +116,5 @@ fn group(set: &[&Loaded], options: &Options) -> Result<Group> {
             items.push((item, Place::Buffer { scene: asset.item, buffer: file.buffer }));
         }
     }
-    Ok(Group { stream, items })
+    Ok(Group { stream, items, outcome })
 }

@@ -19,6 +19,7 @@ pub use item::{Contents, Item};
 use crate::codec::archive::{Entry, Index, ONLY_INDEX, Storage};
 use crate::codec::container::{SIGNATURE, Stream, write_streams};
 use crate::codec::methods::{Kind, Method};
+use crate::encode::Outcome;
 use crate::error::{Error, Result};
 use crate::formats::Warning;
 use crate::options::{Options, Stage};
@@ -31,6 +32,7 @@ pub struct Written {
     pub bytes: u64,
     pub index: Index,
     pub warnings: Vec<Warning>,
+    pub outcome: Outcome,
 }
 
 /// One files stream, which has been checked by decoding it.
@@ -38,6 +40,7 @@ struct Group {
     stream: Stream<Vec<u8>>,
     /// The items that start in it.
     items: Vec<(usize, Place)>,
+    outcome: Outcome,
 }
 
 /// Where an item is within its group.
@@ -53,6 +56,8 @@ enum Place {
 struct Output {
     groups: Vec<Group>,
     warnings: Vec<Warning>,
+    /// What else to allow, which is said once for the whole archive.
+    advice: Option<Warning>,
 }
 
 /// `items` are in the order of the index.
@@ -68,8 +73,12 @@ pub fn write_archive(items: &[Item], root_mode: u32, out: &mut dyn Write, option
     file.write(&[index_method.version])?;
     let mut entries: Vec<Entry> = items.iter().map(|item| item.entry.clone()).collect();
     let mut group_count = 0;
+    let mut outcome = Outcome::default();
+    let mut advice = None;
     for (fraction, wave) in waves(&jobs, |job| job.bytes(items)) {
         let output = run_all(wave, items, &options.reporting(Stage::Encoding, fraction)?)?;
+        outcome = outcome.and(output.outcome());
+        advice = advice.or(output.advice);
         warnings.extend(output.warnings);
         for group in output.groups {
             group.items.iter().for_each(|&(item, place)| entries[item].storage = place.in_group(group_count));
@@ -92,7 +101,8 @@ pub fn write_archive(items: &[Item], root_mode: u32, out: &mut dyn Write, option
     file.write_stream(Stream { method: index_method, bytes })?;
     file.write(&file.checksum.clone().finalize().to_le_bytes())?;
     options.report(Stage::Encoding, 1.0)?;
-    Ok(Written { bytes: file.bytes, index, warnings })
+    warnings.extend(advice.map(|advice| Warning(format!("in some meshes, {advice}"))));
+    Ok(Written { bytes: file.bytes, index, warnings, outcome })
 }
 
 fn run_all(jobs: &[Job], items: &[Item], options: &Options) -> Result<Output> {
@@ -116,7 +126,7 @@ fn run(job: &Job, items: &[Item], options: &Options) -> Result<Output> {
             bytes = items[*item].read(span.clone())?;
         }
     }
-    Ok(Group { stream: streams::of_bytes(&bytes)?, items: starting }.into())
+    Ok(Group { stream: streams::of_bytes(&bytes)?, items: starting, outcome: Outcome::default() }.into())
 }
 
 fn check(holds: bool) -> Result<()> {
@@ -146,6 +156,11 @@ impl Output {
     fn append(&mut self, other: Self) {
         self.groups.extend(other.groups);
         self.warnings.extend(other.warnings);
+        self.advice = self.advice.take().or(other.advice);
+    }
+
+    fn outcome(&self) -> Outcome {
+        self.groups.iter().fold(Outcome::default(), |all, group| all.and(group.outcome))
     }
 
     fn bytes(&self) -> usize {
@@ -155,7 +170,7 @@ impl Output {
 
 impl From<Group> for Output {
     fn from(group: Group) -> Self {
-        Self { groups: vec![group], warnings: Vec::new() }
+        Self { groups: vec![group], ..Self::default() }
     }
 }
 

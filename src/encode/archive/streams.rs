@@ -7,9 +7,9 @@ use crate::codec::archive::{JOINED_MESHES, JoinedMeshes, Joint, PLAIN_BYTES, PLA
 use crate::codec::container::{Stream, push_number, write_streams};
 use crate::codec::general::expand;
 use crate::codec::methods::{Kind, Method};
-use crate::encode::encode_mesh;
 use crate::encode::general::compress;
 use crate::encode::scene::encode_scenes;
+use crate::encode::{Outcome, encode_mesh};
 use crate::error::{Error, Result};
 use crate::mesh::{Mesh, compare};
 use crate::options::Options;
@@ -22,22 +22,26 @@ pub fn of_bytes(bytes: &[u8]) -> Result<Stream<Vec<u8>>> {
 }
 
 /// The meshes are all of one of the [`sets`](super::sets::sets).
-pub fn of_meshes(meshes: &[&Mesh], options: &Options) -> Result<Stream<Vec<u8>>> {
+pub fn of_meshes(meshes: &[&Mesh], options: &Options) -> Result<(Stream<Vec<u8>>, Outcome)> {
     let scenes: Option<Vec<&Scene>> = meshes.iter().map(|mesh| mesh.scene.as_deref()).collect();
     match (scenes, meshes) {
         (Some(scenes), _) => of_scenes(&scenes, options),
-        (None, [only]) => meshes_stream(None, &encode_mesh(only, options)?.streams),
+        (None, [only]) => {
+            let checked = encode_mesh(only, options)?;
+            Ok((meshes_stream(None, &checked.streams)?, checked.outcome))
+        }
         (None, _) => of_joined_meshes(meshes, options),
     }
 }
 
-fn of_scenes(scenes: &[&Scene], options: &Options) -> Result<Stream<Vec<u8>>> {
+fn of_scenes(scenes: &[&Scene], options: &Options) -> Result<(Stream<Vec<u8>>, Outcome)> {
+    let checked = encode_scenes(scenes, options)?;
     let mut bytes = Vec::new();
-    write_streams(&encode_scenes(scenes, options)?.streams, &mut bytes);
-    files_stream(SHARED_SCENES, bytes)
+    write_streams(&checked.streams, &mut bytes);
+    Ok((files_stream(SHARED_SCENES, bytes)?, checked.outcome))
 }
 
-fn of_joined_meshes(meshes: &[&Mesh], options: &Options) -> Result<Stream<Vec<u8>>> {
+fn of_joined_meshes(meshes: &[&Mesh], options: &Options) -> Result<(Stream<Vec<u8>>, Outcome)> {
     let joined = Joined::new(meshes, !options.drop_comments);
     // A tolerance is a share of each mesh's own size, which is less than that of all together.
     let finest = meshes.iter().map(|mesh| own_bound(mesh, options)).fold(f64::INFINITY, f64::min);
@@ -53,7 +57,7 @@ fn of_joined_meshes(meshes: &[&Mesh], options: &Options) -> Result<Stream<Vec<u8
         let map = joined.correspondence(number, portion, &checked.map);
         compare(meshes[number], &member.mesh, &map, &member.bounds, true)?;
     }
-    Ok(stream)
+    Ok((stream, checked.outcome))
 }
 
 /// A lone mesh has no joint.
