@@ -76,7 +76,7 @@ impl MeshBuilder {
         self.name(label::GROUP, name)
     }
 
-    /// Names the material of the cells that follow.
+    /// Names the material of the cells that follow. Add cells without one first: Blender cannot return to none.
     pub fn material(&mut self, name: &str) -> &mut Self {
         self.name(label::MATERIAL, name)
     }
