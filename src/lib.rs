@@ -61,12 +61,14 @@ pub use api::pack::{Packed, pack};
 #[cfg(feature = "picture")]
 pub use api::picture::{picture, picture_of_cog};
 pub use api::quotient::{Quotient, quotient};
-pub use api::unpack::{Info, StreamSize, info, is_cog, unpack};
+pub use api::source::{Source, pack_bytes, pack_file};
+pub use api::unpack::{Info, StreamSize, info, is_cog, original, unpack};
 pub use api::update::{Stale, UpdateLog};
-pub use api::verify::{Verified, verify};
+pub use api::verify::{Verified, verify, verify_bytes, verify_file};
 pub use api::verify_folder::verify_folder;
 pub use api::write_to::write_to;
 pub use codec::archive::{Entry, EntryKind, is_archive};
+pub use codec::spelling::Original;
 pub use complex::summary::{Axis, PartSummary, PlacedGroup};
 pub use error::{Error, ErrorKind, Location, Result};
 pub use formats::{Warning, is_stray};

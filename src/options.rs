@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use crate::accuracy::{Accuracy, Demand};
 use crate::error::{Error, ErrorKind, Result};
+use crate::mesh::{Mesh, Note};
 
 /// Settings for every operation. The default is exact, and uses symmetry.
 ///
@@ -18,6 +19,7 @@ use crate::error::{Error, ErrorKind, Result};
 pub struct Options {
     pub(crate) accuracy: Accuracy,
     pub(crate) demand: Demand,
+    pub(crate) identical: bool,
     pub(crate) keep_order: bool,
     pub(crate) drop_comments: bool,
     pub(crate) ignore_symmetry: bool,
@@ -33,6 +35,14 @@ pub struct Options {
 struct Callback(Arc<dyn Fn(Progress) -> ControlFlow<()> + Send + Sync>);
 
 impl Options {
+    /// Keeps the very bytes of each file, mesh or not, for [`original`](crate::original) or an archive to give back.
+    /// It needs those bytes, so it does not work on a mesh alone. It excludes every bound, subdividing, and leaving
+    /// out comments.
+    pub fn identical(mut self, identical: bool) -> Self {
+        self.identical = identical;
+        self
+    }
+
     /// Keeps the numbering of vertices and cells, and the corner at which each face starts.
     pub fn keep_order(mut self, keep: bool) -> Self {
         self.keep_order = keep;
@@ -116,7 +126,16 @@ impl Options {
     }
 
     pub(crate) fn validate(&self) -> Result<()> {
+        if self.identical && (self.accuracy != Accuracy::default() || self.subdivide || self.drop_comments) {
+            return Err(Error::invalid("identical bytes exclude any bound, subdividing, and leaving out comments"));
+        }
         self.accuracy.validate()
+    }
+
+    /// Whether a mesh's own file would do as its packed form. An exact mesh keeps any bound but a grid.
+    pub(crate) fn admits_original(&self, mesh: &Mesh) -> bool {
+        let loses_comments = self.drop_comments && mesh.notes.iter().any(Note::is_comment);
+        self.accuracy.grid().is_none() && !self.subdivide && !loses_comments
     }
 }
 

@@ -43,6 +43,7 @@ const fn row(name: &'static str, verbs: &'static [Verb], apply: Apply) -> Settin
 }
 
 static SETTINGS: &[Setting] = &[
+    row("identical", &[Pack], Switch(Options::identical)),
     row("lossy", &[Pack], Switch(Options::lossy)),
     row("max_error", &[Pack], Number(Options::max_error)),
     row("tolerance", &[Pack, Detect], Number(Options::tolerance)),

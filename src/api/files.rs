@@ -39,7 +39,7 @@ pub fn read(path: impl AsRef<Path>, options: &Options) -> Result<Mesh> {
 }
 
 /// Refuses a file whose header counts more than the limits allow, before memory is spent on its body.
-fn check_header(path: &Path, options: &Options) -> Result<()> {
+pub(super) fn check_header(path: &Path, options: &Options) -> Result<()> {
     let metadata = fs::metadata(path)?;
     // What is read from a pipe cannot be read again.
     if !metadata.is_file() || metadata.len() <= formats::HEADER_BYTES {

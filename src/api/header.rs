@@ -2,6 +2,7 @@
 
 use crate::codec::container::split;
 use crate::codec::header::Preface;
+use crate::codec::spelling::{Original, PLAIN, plain_bounds, split_off};
 use crate::error::Result;
 use crate::mesh::{Bounds, Format};
 use crate::options::Options;
@@ -10,7 +11,7 @@ use crate::options::Options;
 ///
 /// A scene's counts are those of the geometry that it stores. A mesh counts once however many nodes place it. What
 /// Draco or meshopt compress does not count, nor may triangles that name a vertex twice. [`Info`](crate::Info) has the
-/// counts of what a scene shows.
+/// counts of what a scene shows. A file that is stored as it is states no counts, and has zeros here.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Header {
@@ -20,6 +21,10 @@ pub struct Header {
     pub version: u32,
     /// The format that the mesh was packed from.
     pub format: Format,
+    /// Whether [`original`](crate::original) gives the very bytes that were packed.
+    pub identical: bool,
+    /// If those could not be read as a mesh this is false, and the format means nothing.
+    pub is_mesh: bool,
     /// The number of vertices.
     pub vertices: u64,
     /// The number of faces, lines and points together.
@@ -50,8 +55,19 @@ pub struct Header {
 /// does not show that the rest of the file decodes.
 pub fn header(cog: &[u8], options: &Options) -> Result<Header> {
     let contents = split(cog)?;
-    let Preface { format, vertices, cells, corners, bounds, subdivisions } =
-        Preface::read(&contents.streams, &options.limits)?;
+    let spelling = split_off(&contents.streams);
+    let (preface, is_mesh) = match spelling {
+        Some((plain, _)) if plain.method.number == PLAIN => {
+            let format = Original::stated_format(plain.bytes)?;
+            (
+                Preface { format: format.unwrap_or_default(), bounds: plain_bounds(), ..Preface::default() },
+                format.is_some(),
+            )
+        }
+        _ => (Preface::read(spelling.map_or(&contents.streams, |(_, others)| others), &options.limits)?, true),
+    };
+    let Preface { format, vertices, cells, corners, bounds, subdivisions } = preface;
+    let identical = spelling.is_some();
     let version = contents.version.into();
-    Ok(Header { bytes: cog.len(), version, format, vertices, cells, corners, bounds, subdivisions })
+    Ok(Header { bytes: cog.len(), version, format, identical, is_mesh, vertices, cells, corners, bounds, subdivisions })
 }

@@ -13,6 +13,7 @@ mod permissions;
 pub mod picture;
 pub mod quotient;
 mod scene_files;
+pub mod source;
 pub mod unpack;
 pub mod update;
 pub mod verify;

@@ -2,9 +2,11 @@
 
 use super::unpack::Info;
 use crate::codec::container::{assemble, version_for};
+use crate::codec::spelling::Original;
+use crate::encode::identical::Proven;
 use crate::encode::scene::{CheckedScenes, encode_scenes};
 use crate::encode::{Checked, Outcome, advice, encode_mesh};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::formats::{Warning, gltf};
 use crate::mesh::Mesh;
 use crate::options::Options;
@@ -16,10 +18,16 @@ pub struct Packed {
     bytes: Vec<u8>,
     info: Info,
     outcome: Outcome,
-    warnings: Vec<Warning>,
+    pub(super) warnings: Vec<Warning>,
 }
 
 impl Packed {
+    pub(super) fn of_bytes(Proven { streams, decoded }: Proven, original: &Original) -> Self {
+        let bytes = assemble(&streams);
+        let info = Info::new(&decoded, version_for(&streams), bytes.len()).with(original);
+        Self { bytes, info, outcome: Outcome::default(), warnings: Vec::new() }
+    }
+
     /// The contents of the `.cog`.
     pub fn bytes(&self) -> &[u8] {
         &self.bytes
@@ -70,9 +78,13 @@ impl Packed {
 ///
 /// # Errors
 /// If a bound is negative or not finite, the mesh is past the [`Limits`](crate::Limits), the work is
-/// cancelled, or the check by decoding fails.
+/// cancelled, or the check by decoding fails. [`Options::identical`] needs [`pack_file`](crate::pack_file) or
+/// [`pack_bytes`](crate::pack_bytes).
 pub fn pack(mesh: &Mesh, options: &Options) -> Result<Packed> {
     options.validate()?;
+    if options.identical {
+        return Err(Error::invalid("identical bytes need a file or its bytes to pack, and a mesh has neither"));
+    }
     let mut packed = match &mesh.scene {
         Some(scene) => pack_scene(scene, options)?,
         None => pack_mesh(mesh, options)?,

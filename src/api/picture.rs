@@ -2,6 +2,7 @@
 
 use super::detect::all_that_repeats;
 use crate::codec::container::{borrowed, split};
+use crate::codec::methods::Kind;
 use crate::codec::scene::holds_scenes;
 use crate::codec::{decode, posed_surface};
 use crate::encode::Job;
@@ -33,7 +34,7 @@ pub fn picture(mesh: &Mesh, options: &Options) -> Result<Vec<u8>> {
 /// As for [`unpack`](crate::unpack).
 pub fn picture_of_cog(cog: &[u8], options: &Options) -> Result<Vec<u8>> {
     let streams = split(cog)?.streams;
-    if holds_scenes(&streams) {
+    if holds_scenes(&streams) || streams.iter().all(|stream| stream.method.kind == Kind::Spelling) {
         return picture(&decode(&streams, options)?.mesh, options);
     }
     crate::picture::draw(&posed_surface(&streams, options)?)

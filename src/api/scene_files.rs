@@ -4,8 +4,9 @@ use std::fs;
 use std::path::{Component, Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use super::files::{named_format, read_file};
+use super::files::{named_format, read_file, write_file};
 use super::output::{already_exists, folder_of, write_atomically};
+use crate::codec::spelling::Original;
 use crate::error::{Error, Result, quoted};
 use crate::folder::Folder;
 use crate::formats::Warning;
@@ -63,7 +64,7 @@ fn write_scene(scene: &Scene, format: Format, path: &Path, options: &Options) ->
         let place = site.place(file, draft.bytes(file.buffer))?;
         if Some(&place.name) != file.path.as_ref() {
             draft.set_uri(file.buffer, &gltf::escaped(&place.name));
-            warnings.extend(place.warning(file));
+            warnings.extend(place.warning(file, "its URI is changed"));
         }
         if !place.is_there {
             targets.push((site.folder.join(place.name), file.buffer));
@@ -71,12 +72,50 @@ fn write_scene(scene: &Scene, format: Format, path: &Path, options: &Options) ->
     }
     let mut created = Created::default();
     for (target, buffer) in &targets {
-        created.prepare(target)?;
-        write_atomically(target, options, |out| Ok(out.write_all(draft.bytes(*buffer))?))?;
+        created.write(target, draft.bytes(*buffer), options)?;
     }
     warnings.extend(write_atomically(path, options, |out| draft.write(out))?);
     created.0.clear();
     Ok(warnings)
+}
+
+impl Original {
+    /// Writes the file at `path` as [`write_file`] does, and a scene's buffer files beside it. A buffer whose path would
+    /// lead out of that folder or harm another file gets another name, with a warning, since the scene goes on naming
+    /// the old one. If writing fails, no new file is left.
+    ///
+    /// # Errors
+    /// If a file cannot be written, or it exists and [`Options::overwrite`] is off, or there are buffer files and `path`
+    /// is a pipe or a device.
+    pub fn write(&self, path: impl AsRef<Path>, options: &Options) -> Result<Vec<Warning>> {
+        let path = path.as_ref();
+        if self.buffers.is_empty() {
+            return write_file(&self.bytes, path, options).map(|()| Vec::new());
+        }
+        if fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
+            return Err(Error::invalid("the scene has buffer files, which need a folder to go into").in_file(path));
+        }
+        let _writing = WRITING.lock().unwrap_or_else(PoisonError::into_inner);
+        if !options.overwrite && path.symlink_metadata().is_ok() {
+            return Err(already_exists().in_file(path));
+        }
+        let mut site = Site { scene: path, folder: folder_of(path), taken: Vec::new(), options };
+        let mut warnings = Vec::new();
+        let mut targets = Vec::new();
+        for (buffer, (name, bytes)) in self.buffers.iter().enumerate() {
+            let file = BufferFile { buffer, path: Some(name.clone()) };
+            let place = site.place(&file, bytes)?;
+            warnings.extend(place.warning(&file, "must be moved for the scene to find it"));
+            targets.extend((!place.is_there).then(|| (site.folder.join(place.name), bytes)));
+        }
+        let mut created = Created::default();
+        for (target, bytes) in targets {
+            created.write(&target, bytes, options)?;
+        }
+        write_file(&self.bytes, path, options)?;
+        created.0.clear();
+        Ok(warnings)
+    }
 }
 
 /// Files and folders that did not exist before, which are removed again unless they are forgotten first.
@@ -84,11 +123,12 @@ fn write_scene(scene: &Scene, format: Format, path: &Path, options: &Options) ->
 struct Created(Vec<PathBuf>);
 
 impl Created {
-    fn prepare(&mut self, file: &Path) -> Result<()> {
+    fn write(&mut self, file: &Path, bytes: &[u8], options: &Options) -> Result<()> {
         let is_new = |path: &&Path| !path.as_os_str().is_empty() && path.symlink_metadata().is_err();
         let new: Vec<&Path> = file.ancestors().take_while(is_new).collect();
         self.0.extend(new.into_iter().rev().map(Path::to_owned));
-        fs::create_dir_all(folder_of(file)).map_err(|error| Error::from(error).in_file(file))
+        fs::create_dir_all(folder_of(file)).map_err(|error| Error::from(error).in_file(file))?;
+        write_file(bytes, file, options)
     }
 }
 
@@ -111,12 +151,9 @@ struct Place {
 }
 
 impl Place {
-    fn warning(&self, file: &BufferFile) -> Option<Warning> {
+    fn warning(&self, file: &BufferFile, consequence: &str) -> Option<Warning> {
         let [old, new] = [file.path.as_ref()?, &self.name].map(|name| quoted(name.as_bytes()));
-        Some(Warning::new(format!(
-            "the buffer {old} {}, so it is written as {new} and its URI is changed",
-            self.obstacle?
-        )))
+        Some(Warning::new(format!("the buffer {old} {}, so it is written as {new} and {consequence}", self.obstacle?)))
     }
 }
 

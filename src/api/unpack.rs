@@ -1,6 +1,7 @@
 //! `unpack` and `info`: opening a `.cog` in memory.
 
 use crate::codec::container::{SIGNATURE, split};
+use crate::codec::spelling::{self, Original, Restored};
 use crate::codec::{Decoded, decode};
 use crate::complex::summary::PartSummary;
 use crate::error::Result;
@@ -18,6 +19,10 @@ pub struct Info {
     pub version: u32,
     /// The format that the mesh was packed from.
     pub format: Format,
+    /// Whether [`original`] gives the very bytes that were packed.
+    pub identical: bool,
+    /// If those could not be read as a mesh this is false, and the format and all else about the mesh mean nothing.
+    pub is_mesh: bool,
     /// The numbers of vertices and cells.
     pub counts: Counts,
     /// What the mesh has besides; see [`Mesh::attribute_names`].
@@ -55,6 +60,8 @@ impl Info {
             bytes,
             version: version.into(),
             format: decoded.mesh.format(),
+            identical: false,
+            is_mesh: true,
             counts: decoded.mesh.counts(),
             attributes: decoded.mesh.attribute_names(),
             bounds: decoded.bounds,
@@ -65,6 +72,10 @@ impl Info {
             stored_vertices: decoded.stored_points.min(decoded.points),
             streams: container.iter().chain(&decoded.sizes).map(|&(name, bytes)| StreamSize { name, bytes }).collect(),
         }
+    }
+
+    pub(super) fn with(self, original: &Original) -> Self {
+        Self { identical: true, is_mesh: original.format.is_some(), ..self }
     }
 }
 
@@ -77,9 +88,18 @@ pub fn is_cog(bytes: &[u8]) -> bool {
 /// [`Options::outside_files`] count.
 ///
 /// # Errors
-/// If the bytes are damaged, need a newer meshcog, or hold a mesh past the [`Limits`](crate::Limits).
+/// If the bytes are damaged, need a newer meshcog, or hold no mesh or one past the [`Limits`](crate::Limits).
 pub fn unpack(cog: &[u8], options: &Options) -> Result<Mesh> {
     Ok(Mesh { folder: Folder::unknown(options), ..decode(&split(cog)?.streams, options)?.mesh })
+}
+
+/// The very bytes that were packed, if the `.cog` holds them: with [`Options::identical`], or where a general
+/// compressor was smaller. Any other `.cog` gives `None` at once. [`unpack`] gives the mesh of either kind.
+///
+/// # Errors
+/// As for [`unpack`].
+pub fn original(cog: &[u8], options: &Options) -> Result<Option<Original>> {
+    spelling::original(&split(cog)?.streams, options)
 }
 
 /// Describes a `.cog`. It decodes the whole file, and so also shows that the file is sound.
@@ -88,5 +108,8 @@ pub fn unpack(cog: &[u8], options: &Options) -> Result<Mesh> {
 /// As for [`unpack`].
 pub fn info(cog: &[u8], options: &Options) -> Result<Info> {
     let contents = split(cog)?;
+    if let Some(Restored { original, decoded }) = spelling::restore(&contents.streams, options)? {
+        return Ok(Info::new(&decoded, contents.version, cog.len()).with(&original));
+    }
     Ok(Info::new(&decode(&contents.streams, options)?, contents.version, cog.len()))
 }

@@ -1,9 +1,14 @@
 //! `verify`: whether a `.cog` holds a mesh.
 
+use std::path::{Path, PathBuf};
+
+use super::files::{read, read_bytes};
 use super::pack::pack;
+use super::source::load;
 use super::unpack::Info;
 use crate::codec::container::split;
 use crate::codec::decode;
+use crate::codec::spelling::{Original, restore, split_off};
 use crate::complex::subdivided;
 use crate::encode::scene::verify_scene;
 use crate::error::{Error, ErrorKind, Result};
@@ -35,13 +40,54 @@ pub fn verify(original: &Mesh, cog: &[u8], options: &Options) -> Result<Verified
     let contents = split(cog)?;
     let decoded = decode(&contents.streams, options)?;
     options.demand.check(&decoded.bounds, decoded.subdivisions)?;
-    let info = Info::new(&decoded, contents.version, cog.len());
+    let identical = split_off(&contents.streams).is_some();
+    let info = Info { identical, ..Info::new(&decoded, contents.version, cog.len()) };
     let subdivision = subdivided(original, decoded.subdivisions, &options.limits)?;
     let largest_error = match compare_unaided(&subdivision, &decoded.mesh, &decoded.bounds, options) {
         Err(error) if error.is_doubtful() => pack_again(original, cog, &info, options)?.ok_or(error)?,
         result => result?,
     };
     Ok(Verified { info, largest_error })
+}
+
+/// Like [`verify`], for a file with its buffer files. If the `.cog` holds [very bytes](crate::original), those are
+/// compared, and the file need not be a mesh.
+///
+/// # Errors
+/// As for [`verify`] and [`read`].
+pub fn verify_file(original: impl AsRef<Path>, cog: &[u8], options: &Options) -> Result<Verified> {
+    Ok(verify_with_buffers(original.as_ref(), cog, options)?.0)
+}
+
+/// Also gives the buffer files that were compared.
+pub(super) fn verify_with_buffers(path: &Path, cog: &[u8], options: &Options) -> Result<(Verified, Vec<PathBuf>)> {
+    if split_off(&split(cog)?.streams).is_none() {
+        let mesh = read(path, options)?;
+        return Ok((verify(&mesh, cog, options)?, mesh.buffer_files()));
+    }
+    let (original, files) = load(path, options)?;
+    Ok((compare_bytes(&original, cog, options)?, files.into_iter().map(|found| found.path).collect()))
+}
+
+/// Like [`verify_file`], from memory.
+///
+/// # Errors
+/// As for [`verify`] and [`read_bytes`].
+pub fn verify_bytes(original: &[u8], cog: &[u8], options: &Options) -> Result<Verified> {
+    match split_off(&split(cog)?.streams) {
+        Some(_) => compare_bytes(&Original::of_bytes(original), cog, options),
+        None => verify(&read_bytes(original, options)?, cog, options),
+    }
+}
+
+fn compare_bytes(original: &Original, cog: &[u8], options: &Options) -> Result<Verified> {
+    let contents = split(cog)?;
+    let copy = restore(&contents.streams, options)?.ok_or_else(|| Error::mismatch("its bytes were not kept"))?;
+    if let Some(difference) = copy.original.difference(original) {
+        return Err(Error::mismatch(difference));
+    }
+    let info = Info::new(&copy.decoded, contents.version, cog.len()).with(&copy.original);
+    Ok(Verified { info, largest_error: 0.0 })
 }
 
 /// The largest error, if packing within the bounds that `cog` states gives `cog`. Packing proves what it gives.

@@ -12,7 +12,7 @@ use super::comparison::{Comparison, DifferenceKind, has_bytes, require};
 use super::files::{named_format, read, read_bytes, read_file};
 use super::permissions::Permissions;
 use super::update::LOG_NAME;
-use super::verify::{compare_unaided, verify};
+use super::verify::{compare_unaided, verify_with_buffers};
 use super::write_to::write_to;
 use crate::codec::archive::OWNER_MAY_RUN;
 use crate::error::{Error, ErrorKind, Result};
@@ -183,9 +183,8 @@ fn is_packed_mesh(name: &Path) -> bool {
 }
 
 fn compare_with_cog(original: &Path, cog: &Path, options: &Options) -> Result<Held> {
-    let mesh = read(original, options)?;
-    let largest_error = verify(&mesh, &read_file(cog, options)?, options)?.largest_error;
-    Ok(Held { largest_error, buffers: mesh.buffer_files() })
+    let (verified, buffers) = verify_with_buffers(original, &read_file(cog, options)?, options)?;
+    Ok(Held { largest_error: verified.largest_error, buffers })
 }
 
 fn compare_with_copy(original: &Path, copy: &Path, options: &Options) -> Result<Held> {

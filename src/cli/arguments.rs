@@ -67,6 +67,7 @@ pub enum Command {
     #[command(after_help = "\
 Examples:
   meshcog pack wheel.obj
+  meshcog pack wheel.obj --identical
   meshcog pack wheel.obj --lossy
   meshcog pack scan.ply --lossy --max-error 0.01
   meshcog pack tiles --lossy --grid 0.001
@@ -214,6 +215,11 @@ pub struct Pack {
     /// Pack only what is new or has changed, options included, and name outputs whose source has gone
     #[arg(long)]
     pub update: bool,
+    /// Keep the very bytes of each file, so that checksums still agree. A file that you name need not be a mesh
+    #[arg(long, conflicts_with_all = [
+        "lossy", "max_error", "tolerance", "grid", "uv_error", "normal_error", "no_comments", "subdivide",
+    ])]
+    identical: bool,
     /// Allow what is hard to see: a tolerance of 5e-5, a UV error of 1e-4 and a normal error of 0.25 degrees.
     /// An STL's normals are worked out from its facets. A bound that you give takes the place of its part
     #[arg(long)]
@@ -334,6 +340,7 @@ impl Pack {
         let options = self.uv_error.into_iter().fold(options, Options::uv_error);
         let options = self.normal_error.into_iter().fold(options, Options::normal_error);
         options
+            .identical(self.identical)
             .lossy(self.lossy)
             .keep_order(self.keep_order)
             .comments(!self.no_comments)

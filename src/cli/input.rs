@@ -66,19 +66,6 @@ impl Places<'_> {
         Ok(bytes)
     }
 
-    /// A mesh file, and its size, with that of a scene's buffer files.
-    pub fn mesh(&self, path: &Path) -> Outcome<(Mesh, u64)> {
-        if is_file(path) {
-            let mesh = meshcog::read(path, &self.reading())?;
-            let size = |path: &Path| path.metadata().map_or(0, |metadata| metadata.len());
-            let in_buffer_files: u64 = mesh.buffer_files().iter().map(|file| size(file)).sum();
-            return Ok((mesh, size(path) + in_buffer_files));
-        }
-        let bytes = self.bytes(path)?;
-        let mesh = meshcog::read_bytes(&bytes, &self.reading()).map_err(about(path))?;
-        Ok((mesh, bytes.len() as u64))
-    }
-
     pub fn content(&self, path: &Path) -> Outcome<Content> {
         if is_file(path) && !starts_as_cog(path) && !is_named_cog(path) {
             return Ok(Content::Mesh(Box::new(meshcog::read(path, &self.reading())?)));

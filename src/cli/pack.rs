@@ -2,13 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use meshcog::UpdateLog;
+use meshcog::{Mesh, Source, UpdateLog};
 use serde_json::json;
 
 use crate::batch::Done;
 use crate::console::{Report, shown};
 use crate::failure::Outcome;
-use crate::input::starts_as_cog;
+use crate::input::{is_file, starts_as_cog};
 use crate::output::refuse_terminal;
 use crate::paths::about;
 use crate::places::Places;
@@ -36,8 +36,13 @@ fn pack(task: &Task, places: &Places, is_update: bool) -> Outcome<Done> {
     let Task { input, output, .. } = task;
     refuse_terminal(output)?;
     places.check_output(input, output)?;
-    let (mesh, input_bytes) = places.mesh(input)?;
-    let packed = meshcog::pack(&mesh, &places.options).map_err(about(input))?;
+    let piped = (!is_file(input)).then(|| places.bytes(input)).transpose()?;
+    let source = match &piped {
+        Some(bytes) => Source::new(bytes, &places.reading()).map_err(about(input))?,
+        None => Source::open(input, &places.reading())?,
+    };
+    let input_bytes = source.size();
+    let packed = source.pack(&places.options).map_err(about(input))?;
     let mut done = if is_update && holds(output, packed.bytes()) {
         up_to_date(task)
     } else {
@@ -48,7 +53,7 @@ fn pack(task: &Task, places: &Places, is_update: bool) -> Outcome<Done> {
         let report = reports::packed(input, output, input_bytes, &packed);
         Done { report, input_bytes, output_bytes: packed.bytes().len() as u64 }
     };
-    name_left_behind(&mut done.report, &mesh.material_files());
+    name_left_behind(&mut done.report, &source.mesh().map(Mesh::material_files).unwrap_or_default());
     Ok(done)
 }
 

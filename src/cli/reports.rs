@@ -11,6 +11,8 @@ use crate::console::{Report, escaped, shown};
 /// The most lines of axes or parts in a text report. JSON lists them all.
 const MOST_LINES: usize = 12;
 
+const IDENTICAL: &str = "identical bytes";
+
 pub fn counted(count: usize, one: &str, many: &str) -> String {
     format!("{count} {}", if count == 1 { one } else { many })
 }
@@ -94,8 +96,10 @@ fn numbering_text(bounds: &Bounds) -> &'static str {
     if bounds.keeps_order { "order kept" } else { "renumbered" }
 }
 
-fn file_text(bytes: usize, version: u32, format: Format) -> String {
-    format!("{}, format version {version}, packed from {}", size(bytes as u64), format.extension().to_uppercase())
+fn file_text(bytes: usize, version: u32, format: Option<Format>, is_identical: bool) -> String {
+    let source = format.map_or("a file that is no mesh".into(), |format| format.extension().to_uppercase());
+    let promise = if is_identical { format!(", {IDENTICAL}") } else { String::new() };
+    format!("{}, format version {version}, packed from {source}{promise}", size(bytes as u64))
 }
 
 fn promises_text(bounds: &Bounds) -> String {
@@ -110,11 +114,12 @@ pub fn header(header: &Header) -> Report {
         counted(header.corners as usize, "corner", "corners"),
     ];
     let mut rows = vec![
-        ("file", file_text(header.bytes, header.version, header.format)),
+        ("file", file_text(header.bytes, header.version, header.is_mesh.then_some(header.format), header.identical)),
         ("mesh", counts.join(", ")),
         ("bounds", promises_text(&header.bounds)),
     ];
     rows.extend((header.subdivisions > 0).then(|| ("subdivisions", header.subdivisions.to_string())));
+    rows.retain(|(name, _)| header.is_mesh || *name == "file");
     Report { text: lines(&rows), json: header.to_json() }
 }
 
@@ -123,7 +128,7 @@ pub fn info(info: &Info) -> Report {
         format!("{:13}{:>9} B {:5.1}%", stream.name, stream.bytes, 100.0 * share(stream.bytes, info.bytes))
     };
     let mut rows = vec![
-        ("file", file_text(info.bytes, info.version, info.format)),
+        ("file", file_text(info.bytes, info.version, info.is_mesh.then_some(info.format), info.identical)),
         ("mesh", counts_text(info.counts)),
         ("attributes", if info.attributes.is_empty() { "none".into() } else { escaped(&info.attributes.join(", ")) }),
         ("bounds", promises_text(&info.bounds)),
@@ -132,6 +137,7 @@ pub fn info(info: &Info) -> Report {
         ("streams", info.streams.iter().map(stream).collect::<Vec<_>>().join("\n")),
     ];
     rows.extend((info.subdivisions > 0).then(|| ("subdivisions", info.subdivisions.to_string())));
+    rows.retain(|(name, _)| info.is_mesh || ["file", "streams"].contains(name));
     Report { text: lines(&rows), json: info.to_json() }
 }
 
@@ -171,16 +177,17 @@ pub fn packed(input: &Path, output: &Path, input_bytes: u64, packed: &Packed) ->
             format!("{} parts ({})", parts.len(), first.join(", "))
         }
     };
-    let mut text = format!(
-        "{}: {} -> {} ({ratio:.1}x), {groups}, {:.1}% of vertices stored, largest error {}, {}{}",
-        shown(input),
-        size(input_bytes),
-        size(summary.bytes as u64),
-        100.0 * share(summary.stored_vertices, summary.welded_vertices),
-        distance(packed.largest_error()),
-        numbering_text(&summary.bounds),
-        ["", ", subdivided once", ", subdivided twice"][summary.subdivisions.min(2) as usize],
-    );
+    let mut text = format!("{}: {} -> {} ({ratio:.1}x), ", shown(input), size(input_bytes), size(summary.bytes as u64));
+    if summary.is_mesh {
+        let stored = 100.0 * share(summary.stored_vertices, summary.welded_vertices);
+        text += &format!("{groups}, {stored:.1}% of vertices stored, ");
+    }
+    if summary.identical {
+        text += IDENTICAL;
+    } else {
+        text += &format!("largest error {}, {}", distance(packed.largest_error()), numbering_text(&summary.bounds));
+        text += ["", ", subdivided once", ", subdivided twice"][summary.subdivisions.min(2) as usize];
+    }
     text += &harm(summary.bounds.grid > 0.0, packed.merged_vertices(), packed.turned_faces());
     let json = with_fields(packed.to_json(), json!({"input_bytes": input_bytes, "ratio": ratio}));
     Report { text, json: with_paths(json, input, output) }
@@ -192,6 +199,11 @@ pub fn written(input: &Path, output: &Path, mesh: &Mesh, warnings: &[String]) ->
     Report { text: format!("{} -> {}: {}", shown(input), shown(output), counts_text(counts)), json }
 }
 
+pub fn restored(input: &Path, output: &Path, bytes: u64, warnings: &[String]) -> Report {
+    let json = with_paths(json!({"identical": true, "output_bytes": bytes, "warnings": warnings}), input, output);
+    Report { text: format!("{} -> {}: {}, {IDENTICAL}", shown(input), shown(output), size(bytes)), json }
+}
+
 pub fn drawn(input: &Path, output: &Path) -> Report {
     Report { text: format!("{} -> {}", shown(input), shown(output)), json: with_paths(json!({}), input, output) }
 }
@@ -199,14 +211,11 @@ pub fn drawn(input: &Path, output: &Path) -> Report {
 pub fn verified(original: &Path, packed: &Path, verified: &Verified) -> Report {
     let (bounds, error) = (&verified.info.bounds, verified.largest_error);
     let what = if verified.info.subdivisions > 0 { "the subdivision of " } else { "" };
-    let text = format!(
-        "{} holds {what}{}: {}, largest error {}, {}",
-        shown(packed),
-        shown(original),
-        bounds_text(bounds),
-        distance(error),
-        numbering_text(bounds)
-    );
+    let how = match verified.info.identical {
+        true => IDENTICAL.to_owned(),
+        false => format!("{}, largest error {}, {}", bounds_text(bounds), distance(error), numbering_text(bounds)),
+    };
+    let text = format!("{} holds {what}{}: {how}", shown(packed), shown(original));
     let fields = json!({"original": original.to_string_lossy(), "input": packed.to_string_lossy()});
     Report { text, json: with_fields(verified.to_json(), fields) }
 }

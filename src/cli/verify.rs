@@ -7,6 +7,7 @@ use serde_json::json;
 
 use crate::console::{Report, shown};
 use crate::failure::{Failure, Outcome};
+use crate::input::is_file;
 use crate::paths::{about, input_name, is_standard};
 use crate::places::Places;
 use crate::reports::{self, counted, distance, with_fields};
@@ -18,13 +19,19 @@ pub fn run(original: &Path, packed: &Path, places: &Places) -> Outcome<Report> {
     if !is_standard(original) && original.is_dir() {
         return folder(original, packed, places);
     }
-    let (mesh, _) = places.mesh(original)?;
-    match meshcog::verify(&mesh, &places.bytes(packed)?, &places.reading()) {
+    let piped = (!is_file(original)).then(|| places.bytes(original)).transpose()?;
+    let cog = places.bytes(packed)?;
+    let verdict = match &piped {
+        Some(bytes) => meshcog::verify_bytes(bytes, &cog, &places.reading()),
+        None => meshcog::verify_file(original, &cog, &places.reading()),
+    };
+    match verdict {
         Ok(verified) => Ok(reports::verified(original, packed, &verified)),
         Err(error) if error.kind() == ErrorKind::Mismatch => {
             let cause = format!("does not hold {}: {error}", shown(input_name(original)));
             Err(Failure::about(input_name(packed), &cause))
         }
+        Err(error) if error.kind() == ErrorKind::Malformed => Err(about(original)(error).into()),
         Err(error) => Err(about(packed)(error).into()),
     }
 }

@@ -6,6 +6,7 @@ use super::container::Stream;
 use super::methods::{Coder, Kind, Method, Port};
 use super::refinements::Refinements;
 use super::scene::{decode_scenes, holds_scenes};
+use super::spelling::{self, SPELLED};
 use super::v1::description::Description;
 use super::v1::layers::{Layers, Streams, assemble, code_layers};
 use super::v1::surface::{Budget, Ledger, Surface};
@@ -102,6 +103,13 @@ pub fn posed_surface(streams: &[Stream<&[u8]>], options: &Options) -> Result<Sur
 
 /// Decodes the streams of a file that holds one mesh or one scene.
 pub fn decode(streams: &[Stream<&[u8]>], options: &Options) -> Result<Decoded> {
+    if let Some((spelling, others)) = spelling::split_off(streams) {
+        return if spelling.method.number == SPELLED {
+            decode(others, options)
+        } else {
+            spelling::parse(streams, options)
+        };
+    }
     if holds_scenes(streams) { decode_scenes(streams, options)?.into_only() } else { decode_mesh(streams, options) }
 }
 

@@ -3,11 +3,12 @@
 //! Each kind of stream has an interface here. A new method implements it in files of its own, and gets one
 //! row in [`METHODS`]. The meaning of a released row never changes.
 
-use super::archive::{self, Group, JoinedMeshes, PlainBytes, SharedScenes};
+use super::archive::{self, Group, JoinedMeshes, PlainBytes, SharedScenes, SpelledFiles};
 use super::container::needs_newer;
 use super::header::Preface;
 use super::refinements::{DecimalMoves, Refinements};
 use super::scene::{ONLY_METHOD, REST, STITCHES, SceneStream, VERBATIM};
+use super::spelling;
 use super::statements::Differences;
 use super::v1::attributes::{Topology, Wedges};
 use super::v1::description::Description;
@@ -47,9 +48,12 @@ static METHODS: &[Method] = &[
     Method::new(Kind::Accessors, REST, 2, Coder::Scene(SceneStream::Rest)),
     Method::new(Kind::Accessors, VERBATIM, 2, Coder::Scene(SceneStream::Verbatim)),
     Method::new(Kind::Accessors, STITCHES, 2, Coder::Scene(SceneStream::Stitches)),
+    Method::new(Kind::Spelling, spelling::SPELLED, 2, Coder::Spelling),
+    Method::new(Kind::Spelling, spelling::PLAIN, 2, Coder::Spelling),
     Method::new(Kind::Files, archive::PLAIN_BYTES, 2, Coder::Files(&PlainBytes)),
     Method::new(Kind::Files, archive::JOINED_MESHES, 2, Coder::Files(&JoinedMeshes)),
     Method::new(Kind::Files, archive::SHARED_SCENES, 2, Coder::Files(&SharedScenes)),
+    Method::new(Kind::Files, archive::SPELLED_FILES, 2, Coder::Files(&SpelledFiles)),
     Method::new(Kind::Index, archive::ONLY_INDEX, 2, Coder::Index),
 ];
 
@@ -69,6 +73,7 @@ pub enum Kind {
     Mesh = 10,
     Document = 11,
     Accessors = 12,
+    Spelling = 13,
     Files = 14,
     Index = 15,
 }
@@ -90,6 +95,7 @@ impl Kind {
             Self::Mesh => "mesh",
             Self::Document => "document",
             Self::Accessors => "accessors",
+            Self::Spelling => "spelling",
             Self::Files => "files",
             Self::Index => "index",
         }
@@ -158,6 +164,8 @@ pub enum Coder {
     Refinements(&'static dyn RefinementsMethod),
     /// The streams of scenes depend on each other, so `scene::decode_scenes` reads them together.
     Scene(SceneStream),
+    /// It is read after all other streams, by `spelling::restore`.
+    Spelling,
     Files(&'static dyn FilesMethod),
     Index,
 }

@@ -8,6 +8,7 @@ pub mod header;
 pub mod methods;
 pub mod refinements;
 pub mod scene;
+pub mod spelling;
 pub mod statements;
 pub mod v1;
 

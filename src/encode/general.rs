@@ -6,7 +6,7 @@ use lzma_rust2::{Lzma2Options, Lzma2Writer, LzmaOptions};
 
 use super::noise::is_noise;
 use crate::codec::general::WINDOW_BYTES;
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 /// The encoder takes about twelve times its dictionary in memory.
 const MOST_DICTIONARY_BYTES: u32 = WINDOW_BYTES / 4;
@@ -14,6 +14,11 @@ const MOST_DICTIONARY_BYTES: u32 = WINDOW_BYTES / 4;
 /// Settings are tried on this many stretches of this length, spread over the bytes.
 const SAMPLE_STRETCHES: usize = 4;
 const STRETCH_BYTES: usize = 8 << 10;
+const LONG_STRETCH_BYTES: usize = 128 << 10;
+
+/// How many times better the whole may compress than a sample: a short one that is searched quickly, and a long one.
+const MOST_GAIN_OVER_GLANCE: f64 = 3.0;
+const MOST_GAIN_OVER_LONG_SAMPLE: f64 = 1.25;
 
 /// A sample of compressed files shrinks by less than this share, which their headers explain.
 const MOST_SAVING_IN_NOISE: f64 = 0.05;
@@ -60,6 +65,22 @@ pub fn compress(bytes: &[u8]) -> Result<Vec<u8>> {
     compress_with(bytes, contexts, search)
 }
 
+/// Whether [`compress`] has a chance of giving fewer than `size` bytes. Most meshes pack far smaller, and a glance at
+/// a sample shows that.
+pub fn may_beat(bytes: &[u8], size: usize) -> Result<bool> {
+    let estimate = |sample: &[u8], search: LzmaOptions| {
+        let stream = compress_with(sample, FOR_TEXT, search)?;
+        Ok::<f64, Error>(stream.len() as f64 * bytes.len() as f64 / sample.len().max(1) as f64)
+    };
+    if estimate(&sample(bytes), LzmaOptions::with_preset(0))? > MOST_GAIN_OVER_GLANCE * size as f64 {
+        return Ok(false);
+    }
+    if bytes.len() <= 2 * SAMPLE_STRETCHES * LONG_STRETCH_BYTES {
+        return Ok(true);
+    }
+    Ok(estimate(&stretches(bytes, LONG_STRETCH_BYTES), thorough())? < MOST_GAIN_OVER_LONG_SAMPLE * size as f64)
+}
+
 /// The bytes as they are, in a stream. The crate's writer would search them first.
 fn stored(bytes: &[u8]) -> Vec<u8> {
     let mut stream = Vec::new();
@@ -78,12 +99,16 @@ fn thorough() -> LzmaOptions {
 }
 
 fn sample(bytes: &[u8]) -> Vec<u8> {
-    if bytes.len() <= SAMPLE_STRETCHES * STRETCH_BYTES {
+    stretches(bytes, STRETCH_BYTES)
+}
+
+fn stretches(bytes: &[u8], length: usize) -> Vec<u8> {
+    if bytes.len() <= SAMPLE_STRETCHES * length {
         return bytes.to_vec();
     }
     // Whole stretches apart, so that words keep their alignment.
-    let step = bytes.len() / STRETCH_BYTES / SAMPLE_STRETCHES;
-    bytes.chunks(STRETCH_BYTES).step_by(step).take(SAMPLE_STRETCHES).collect::<Vec<_>>().concat()
+    let step = bytes.len() / length / SAMPLE_STRETCHES;
+    bytes.chunks(length).step_by(step).take(SAMPLE_STRETCHES).collect::<Vec<_>>().concat()
 }
 
 fn compress_with(bytes: &[u8], contexts: Contexts, search: LzmaOptions) -> Result<Vec<u8>> {

@@ -7,6 +7,7 @@ mod contest;
 mod forecast;
 pub mod general;
 mod grids;
+pub mod identical;
 mod job;
 mod layout;
 mod mesh;
@@ -18,6 +19,7 @@ mod repair;
 pub mod scene;
 mod seeds;
 mod snap;
+mod spelling;
 #[cfg(test)]
 mod stored_triples;
 

@@ -286,6 +286,11 @@ impl Mesh {
         self.labels.len() > 1 || self.columns().next().is_some()
     }
 
+    /// Whether it has no vertices and stands for no scene.
+    pub(crate) fn is_blank(&self) -> bool {
+        self.scene.is_none() && self.positions.is_empty()
+    }
+
     pub(crate) fn has_labels(&self) -> bool {
         !self.cell_labels.is_empty()
     }

@@ -17,6 +17,7 @@ mod detection;
 #[cfg(feature = "cli")]
 mod folders;
 mod headers;
+mod identical;
 mod library;
 mod lossy;
 #[cfg(feature = "textures")]

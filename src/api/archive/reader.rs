@@ -186,7 +186,10 @@ impl<'a> Archive<'a> {
             (&Storage::Bytes { offset, .. }, Some(Group::Bytes(bytes))) => {
                 bytes.get(offset..offset + entry.size as usize).map(Content::Bytes)
             }
-            (&Storage::Mesh { member, .. }, Some(Group::Meshes(members))) => members.get(member).map(Content::Mesh),
+            (&Storage::Mesh { member, .. }, Some(Group::Meshes(members))) => {
+                let has_size = |own: &&Member| own.bytes.as_ref().is_none_or(|bytes| bytes.len() as u64 == entry.size);
+                members.get(member).filter(has_size).map(Content::Mesh)
+            }
             (&Storage::Buffer { scene, buffer }, _) => match self.content(&self.entries()[scene], group)? {
                 Content::Mesh(Member { mesh: Mesh { scene: Some(scene), .. }, .. }) => {
                     let bytes = scene.document.buffers.get(buffer);
@@ -205,7 +208,10 @@ impl<'a> Archive<'a> {
 }
 
 /// Its own format holds all that a mesh has, so there are no warnings.
-fn print_member(Member { mesh, .. }: &Member, out: &mut dyn Write) -> Result<()> {
+fn print_member(Member { mesh, bytes, .. }: &Member, out: &mut dyn Write) -> Result<()> {
+    if let Some(bytes) = bytes {
+        return Ok(out.write_all(bytes)?);
+    }
     match &mesh.scene {
         Some(scene) => gltf::Draft::new(scene, scene.format()).write(out).map(drop),
         None => formats::print(mesh, mesh.format(), &mesh.folder, None, out).map(drop),

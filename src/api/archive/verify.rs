@@ -9,7 +9,7 @@ use super::reader::{Archive, Content};
 use crate::api::comparison::{Comparison, DifferenceKind, has_bytes, require};
 use crate::api::files::read;
 use crate::api::verify::compare_unaided;
-use crate::codec::archive::Entry;
+use crate::codec::archive::{Entry, Member};
 use crate::error::Result;
 use crate::options::Options;
 
@@ -44,11 +44,15 @@ impl Archive<'_> {
             comparison.note(path_from(&entry.name), DifferenceKind::Extra);
         }
         let verdicts = self.for_each_file(files.into_iter(), options, |entry, content, options| {
-            Ok((entry, self.compare_file(&folder.join(path_from(&entry.name)), content, options)))
+            let verdict = self.compare_file(&folder.join(path_from(&entry.name)), content, options);
+            Ok((entry, verdict.is_ok() && reprinted(content).is_some(), verdict))
         })?;
-        let held: HashSet<&[u8]> =
-            verdicts.iter().filter(|(_, verdict)| verdict.is_ok()).map(|&(entry, _)| entry.name_bytes()).collect();
-        for (entry, verdict) in verdicts {
+        let held: HashSet<&[u8]> = verdicts
+            .iter()
+            .filter(|(_, is_same_mesh, _)| *is_same_mesh)
+            .map(|&(entry, ..)| entry.name_bytes())
+            .collect();
+        for (entry, _, verdict) in verdicts {
             // A buffer may have other bytes than before. Comparing its scene has then compared what they mean.
             let is_vouched_for = self.index.scene_of(entry).is_some_and(|scene| held.contains(scene.name_bytes()));
             comparison.add(path_from(&entry.name), if is_vouched_for { Ok(0.0) } else { verdict })?;
@@ -57,11 +61,19 @@ impl Archive<'_> {
     }
 
     fn compare_file(&self, path: &Path, content: Content, options: &Options) -> Result<f64> {
-        if let Content::Mesh(member) = content {
+        if let Some(member) = reprinted(content) {
             options.demand.check(&member.bounds, 0)?;
             return compare_unaided(&read(path, options)?, &member.mesh, &member.bounds, options);
         }
         require(has_bytes(path, |out| self.print(content, out, options))?, "its bytes differ").map(|()| 0.0)
+    }
+}
+
+/// A mesh whose bytes were not kept.
+fn reprinted(content: Content<'_>) -> Option<&Member> {
+    match content {
+        Content::Mesh(member) if member.bytes.is_none() => Some(member),
+        _ => None,
     }
 }
 

@@ -87,7 +87,8 @@ impl Header {
         let own = json!({
             "bytes": self.bytes,
             "version": self.version,
-            "format": self.format.extension(),
+            "format": self.is_mesh.then(|| self.format.extension()),
+            "identical": self.identical,
             "counts": {"vertices": self.vertices, "cells": self.cells, "corners": self.corners},
         });
         joined(own, bounds_json(&self.bounds, self.subdivisions))
@@ -101,7 +102,8 @@ impl Info {
         let own = json!({
             "bytes": self.bytes,
             "version": self.version,
-            "format": self.format.extension(),
+            "format": self.is_mesh.then(|| self.format.extension()),
+            "identical": self.identical,
             "counts": self.counts.to_json(),
             "attributes": self.attributes,
             "streams": self.streams.iter().map(stream_json).collect::<Value>(),

@@ -7,6 +7,8 @@ use crate::codec::decode_mesh;
 use crate::codec::general::expand;
 use crate::codec::methods::FilesMethod;
 use crate::codec::scene::decode_scenes;
+use crate::codec::spelling::{Speller, Truth, check_end};
+use crate::codec::v1::entropy::Decoder;
 use crate::error::{Error, Result};
 use crate::mesh::{Bounds, Mesh};
 use crate::options::Options;
@@ -15,6 +17,7 @@ use crate::options::Options;
 pub const PLAIN_BYTES: u8 = 0;
 pub const JOINED_MESHES: u8 = 1;
 pub const SHARED_SCENES: u8 = 2;
+pub const SPELLED_FILES: u8 = 3;
 
 /// The most that a group of plain bytes holds.
 pub const PLAIN_GROUP_BYTES: usize = 4 << 20;
@@ -29,6 +32,8 @@ pub enum Group {
 pub struct Member {
     pub mesh: Mesh,
     pub bounds: Bounds,
+    /// The very bytes of its file, if they were kept.
+    pub bytes: Option<Vec<u8>>,
 }
 
 pub struct PlainBytes;
@@ -53,7 +58,7 @@ impl JoinedMeshes {
         if decoded.subdivisions > 0 {
             return Err(Error::damaged("a mesh of an archive is subdivided"));
         }
-        let member = |mesh| Member { mesh, bounds: decoded.bounds };
+        let member = |mesh| Member { mesh, bounds: decoded.bounds, bytes: None };
         let Some(joint) = joint else { return Ok(vec![(member(decoded.mesh), None)]) };
         let meshes = split(&decoded.mesh, &joint, &options.limits)?;
         Ok(meshes.into_iter().map(|(mesh, portion)| (member(mesh), Some(portion))).collect())
@@ -72,7 +77,43 @@ pub struct SharedScenes;
 impl FilesMethod for SharedScenes {
     fn decode(&self, stream: &[u8], options: &Options) -> Result<Group> {
         let scenes = decode_scenes(&read_streams(stream, 0)?, options)?.scenes.into_iter();
-        Ok(Group::Meshes(scenes.map(|(scene, bounds)| Member { mesh: scene.into_mesh(), bounds }).collect()))
+        Ok(Group::Meshes(
+            scenes.map(|(scene, bounds)| Member { mesh: scene.into_mesh(), bounds, bytes: None }).collect(),
+        ))
+    }
+}
+
+/// A group of meshes or scenes, and the spelling of their files.
+pub struct SpelledFiles;
+
+impl SpelledFiles {
+    /// The members of a group of another method, as yet without their bytes.
+    pub fn members(method: u8, stream: &[u8], options: &Options) -> Result<Vec<Member>> {
+        let coder: &dyn FilesMethod = if method == JOINED_MESHES { &JoinedMeshes } else { &SharedScenes };
+        match coder.decode(stream, options)? {
+            Group::Meshes(members) => Ok(members),
+            Group::Bytes(_) => Ok(Vec::new()),
+        }
+    }
+}
+
+impl FilesMethod for SpelledFiles {
+    fn decode(&self, stream: &[u8], options: &Options) -> Result<Group> {
+        let mut table = Numbers(stream);
+        let method = JOINED_MESHES + table.below(2)? as u8;
+        let length = table.below(stream.len())?;
+        let (spelling, meshes) = table.0.split_at_checked(length).ok_or_else(|| Error::damaged("a group is cut"))?;
+        let mut members = Self::members(method, meshes, options)?;
+        let mut decoder = Decoder::new(spelling);
+        let mut speller = Speller::new(spelling.len());
+        let mut total = 0;
+        for member in &mut members {
+            let bytes = speller.code(&mut decoder, &mut member.mesh, &Truth::default(), options)?;
+            total += bytes.len() as u64;
+            options.limits.check_bytes(total)?;
+            member.bytes = Some(bytes);
+        }
+        check_end(&decoder).map(|()| Group::Meshes(members))
     }
 }
 

@@ -11,7 +11,7 @@ mod split;
 
 pub use entry::{Entry, EntryKind, OWNER_MAY_RUN, Storage, is_plain_name};
 pub use frames::{Frames, Source, is_archive};
-pub use groups::{Group, JoinedMeshes, Member, PLAIN_GROUP_BYTES, PlainBytes, SharedScenes};
-pub use groups::{JOINED_MESHES, PLAIN_BYTES, SHARED_SCENES};
+pub use groups::{Group, JoinedMeshes, Member, PLAIN_GROUP_BYTES, PlainBytes, SharedScenes, SpelledFiles};
+pub use groups::{JOINED_MESHES, PLAIN_BYTES, SHARED_SCENES, SPELLED_FILES};
 pub use index::{Index, MOST_NAME_BYTES, ONLY_INDEX, tag};
 pub use split::{Joint, Portion, Share};

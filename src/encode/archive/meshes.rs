@@ -6,6 +6,8 @@ use super::plan::plain_jobs;
 use super::sets::sets;
 use super::{Asset, Group, Item, Output, Place, run_all, streams};
 use crate::encode::advice;
+use crate::encode::general::may_beat;
+use crate::encode::identical::is_unspellable;
 use crate::error::{Error, ErrorKind, Result, quoted};
 use crate::formats::{self, Warning, gltf, is_stray};
 use crate::mesh::Mesh;
@@ -25,7 +27,7 @@ pub(super) fn encode(assets: &[&Asset], items: &[Item], options: &Options) -> Re
     for (&asset, mesh) in assets.iter().zip(meshes) {
         match mesh {
             // Any text passes for an OBJ without vertices.
-            Ok(mesh) if mesh.scene.is_none() && mesh.positions.is_empty() => refused.push(asset),
+            Ok(mesh) if mesh.is_blank() => refused.push(asset),
             Ok(mesh) => loaded.push(Loaded { asset, mesh }),
             Err(error) => {
                 output.warnings.extend(as_warning(error, &items[asset.item])?);
@@ -79,7 +81,7 @@ fn smallest(set: &[&Loaded], items: &[Item], options: &Options) -> Result<Output
     if set.len() == 1 {
         return each_alone();
     }
-    let (together, apart) = rayon::join(|| group(set, options), each_alone);
+    let (together, apart) = rayon::join(|| group(set, items, options), each_alone);
     let apart = apart?;
     match together {
         Ok(mut together) if together.stream.bytes.len() <= apart.bytes() => {
@@ -89,6 +91,11 @@ fn smallest(set: &[&Loaded], items: &[Item], options: &Options) -> Result<Output
         }
         Ok(_) => Ok(apart),
         Err(error) if error.kind() == ErrorKind::Cancelled => Err(error),
+        // A file that cannot be spelled need not keep the others apart.
+        Err(error) if options.identical && is_unspellable(&error) => {
+            let (first, second) = set.split_at(set.len() / 2);
+            Output::of_all(vec![smallest(first, items, options), smallest(second, items, options)])
+        }
         // Together they may pass a limit that each keeps. Sharing may cost bytes, but never correctness.
         Err(error) => {
             debug_assert_eq!(error.kind(), ErrorKind::Limit, "{error}");
@@ -97,17 +104,35 @@ fn smallest(set: &[&Loaded], items: &[Item], options: &Options) -> Result<Output
     }
 }
 
+/// A group for one mesh, unless its files take fewer bytes as they are.
 fn alone(own: &Loaded, items: &[Item], options: &Options) -> Result<Output> {
-    group(&[own], options).map(Output::from).or_else(|error| {
-        let warning = as_warning(error, &items[own.asset.item])?;
-        let mut output = run_all(&plain_jobs(&[own.asset], items), items, options)?;
-        output.warnings.extend(warning);
-        Ok(output)
-    })
+    let as_it_is = || run_all(&plain_jobs(&[own.asset], items), items, options);
+    let packed = match group(&[own], items, options) {
+        Ok(group) => Output::from(group),
+        Err(error) if options.identical && is_unspellable(&error) => return as_it_is(),
+        Err(error) => {
+            let warning = as_warning(error, &items[own.asset.item])?;
+            let mut output = as_it_is()?;
+            output.warnings.extend(warning);
+            return Ok(output);
+        }
+    };
+    let files = || own.asset.items().map(|item| items[item].read_all()).collect::<Result<Vec<_>>>();
+    if !options.admits_original(&own.mesh) || !may_beat(&files()?.concat(), packed.bytes())? {
+        return Ok(packed);
+    }
+    let plain = as_it_is()?;
+    Ok(if plain.bytes() < packed.bytes() { plain } else { packed })
 }
 
-fn group(set: &[&Loaded], options: &Options) -> Result<Group> {
-    let (stream, outcome) = streams::of_meshes(&Vec::from_iter(set.iter().map(|own| &own.mesh)), options)?;
+fn group(set: &[&Loaded], items: &[Item], options: &Options) -> Result<Group> {
+    let meshes: Vec<&Mesh> = set.iter().map(|own| &own.mesh).collect();
+    let (stream, outcome) = if options.identical {
+        let files = set.iter().map(|own| items[own.asset.item].read_all()).collect::<Result<Vec<_>>>()?;
+        streams::of_files(&meshes, &files, options)?
+    } else {
+        streams::of_meshes(&meshes, options)?
+    };
     let mut items = Vec::new();
     for (member, Loaded { asset, mesh }) in set.iter().enumerate() {
         items.push((asset.item, Place::Member(member)));

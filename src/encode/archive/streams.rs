@@ -3,12 +3,14 @@
 use super::check;
 use super::join::Joined;
 use super::sets::own_bound;
+use crate::codec::archive::{Group, SPELLED_FILES, SpelledFiles};
 use crate::codec::archive::{JOINED_MESHES, JoinedMeshes, Joint, PLAIN_BYTES, PLAIN_GROUP_BYTES, SHARED_SCENES};
 use crate::codec::container::{Stream, push_number, write_streams};
 use crate::codec::general::expand;
-use crate::codec::methods::{Kind, Method};
+use crate::codec::methods::{FilesMethod, Kind, Method};
 use crate::encode::general::compress;
 use crate::encode::scene::encode_scenes;
+use crate::encode::spelling::Spelling;
 use crate::encode::{Outcome, encode_mesh};
 use crate::error::{Error, Result};
 use crate::mesh::{Mesh, compare};
@@ -32,6 +34,30 @@ pub fn of_meshes(meshes: &[&Mesh], options: &Options) -> Result<(Stream<Vec<u8>>
         }
         (None, _) => of_joined_meshes(meshes, options),
     }
+}
+
+/// Like [`of_meshes`], for meshes whose `files` must come back byte for byte.
+pub fn of_files(meshes: &[&Mesh], files: &[Vec<u8>], options: &Options) -> Result<(Stream<Vec<u8>>, Outcome)> {
+    let (inner, outcome) = of_meshes(meshes, &options.clone().keep_order(true))?;
+    let mut spelling = Spelling::new();
+    let copies = SpelledFiles::members(inner.method.number, &inner.bytes, options)?;
+    for ((file, mesh), mut copy) in files.iter().zip(meshes).zip(copies) {
+        spelling.add(file, mesh, &mut copy.mesh, options)?;
+    }
+    let spelling = spelling.finish();
+    let mut bytes = Vec::new();
+    push_number(&mut bytes, (inner.method.number - JOINED_MESHES).into());
+    push_number(&mut bytes, spelling.len() as u64);
+    bytes.extend([spelling, inner.bytes].concat());
+
+    let Group::Meshes(copies) = SpelledFiles.decode(&bytes, options)? else { return Err(Error::mismatch("no meshes")) };
+    check(copies.iter().map(|copy| copy.bytes.as_ref()).eq(files.iter().map(Some)))?;
+    check(copies.iter().map(|copy| buffers(&copy.mesh)).eq(meshes.iter().map(|mesh| buffers(mesh))))?;
+    Ok((files_stream(SPELLED_FILES, bytes)?, outcome))
+}
+
+fn buffers(mesh: &Mesh) -> &[Vec<u8>] {
+    mesh.scene.as_ref().map_or(&[], |scene| &scene.document.buffers)
 }
 
 fn of_scenes(scenes: &[&Scene], options: &Options) -> Result<(Stream<Vec<u8>>, Outcome)> {

@@ -11,14 +11,14 @@ mod write;
 pub use chunks::Chunks;
 pub use losses::name_losses;
 pub use materials::{EMISSIVE_STRENGTH, IOR, SPECULAR, materials};
-pub use read::{buffer_paths, is_gltf, read};
+pub use read::{buffer_path, buffer_paths, is_gltf, read};
 pub use textures::{CLAMP_TO_EDGE, TRANSFORM, image_paths};
-pub use uri::escaped;
+pub use uri::{base64, escaped};
 pub use write::{BufferFile, Draft};
 
 use super::Warning;
 use crate::error::{Error, Result, quoted};
-use crate::folder::Folder;
+use crate::folder::{Folder, Found};
 use crate::mesh::{Format, Mesh};
 use crate::options::{Limits, Options};
 use crate::scene::Scene;
@@ -36,7 +36,11 @@ pub fn read_alone(bytes: &[u8], options: &Options) -> Result<Scene> {
 
 /// Names each buffer that a scene took from outside its folder.
 pub fn outside_files(scene: &Scene) -> Vec<Warning> {
-    let outside = scene.files.iter().filter(|found| found.is_outside);
+    outside_buffers(&scene.files)
+}
+
+pub fn outside_buffers(files: &[Found]) -> Vec<Warning> {
+    let outside = files.iter().filter(|found| found.is_outside);
     let names = outside.map(|found| quoted(found.path.to_string_lossy().as_bytes()));
     names.map(|name| Warning(format!("the buffer {name} is taken from outside the mesh's folder"))).collect()
 }

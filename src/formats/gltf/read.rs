@@ -31,11 +31,15 @@ fn open<'a>(bytes: &'a [u8], limits: &Limits) -> Result<(Json, Chunks<'a>)> {
 
 /// The paths of the buffer files that a scene names, from its folder.
 pub fn buffer_paths(bytes: &[u8], limits: &Limits) -> Result<Vec<String>> {
-    let path = |buffer: &Json| match Uri::new(&buffer.get("uri")?.text()?) {
+    Ok(open(bytes, limits)?.0.list("buffers").iter().filter_map(buffer_path).collect())
+}
+
+/// The path of the file that an entry of `buffers` names, if it names one.
+pub fn buffer_path(buffer: &Json) -> Option<String> {
+    match Uri::new(&buffer.get("uri")?.text()?) {
         Uri::Relative(path) => Some(path),
         _ => None,
-    };
-    Ok(open(bytes, limits)?.0.list("buffers").iter().filter_map(path).collect())
+    }
 }
 
 pub fn read(bytes: &[u8], fetch: Fetch, options: &Options) -> Result<Scene> {

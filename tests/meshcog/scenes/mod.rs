@@ -6,6 +6,7 @@ mod bounds;
 mod buffer_files;
 mod document;
 mod forms;
+mod identical;
 mod judge;
 mod refusals;
 mod samples;
