@@ -7,6 +7,7 @@ use super::methods::{Coder, Kind, Method, Port};
 use super::refinements::Refinements;
 use super::scene::{decode_scenes, holds_scenes};
 use super::spelling::{self, SPELLED};
+use super::tables::decode_tables;
 use super::v1::description::Description;
 use super::v1::layers::{Layers, Streams, assemble, code_layers};
 use super::v1::surface::{Budget, Ledger, Surface};
@@ -160,7 +161,10 @@ fn finish_mesh(
     let stored_points = surface.stored_points;
     let Description { outline, bounds, subdivisions, .. } = description;
     let headings = decode_headings(streams, &outline, options)?;
-    let mesh = Mesh { headings, ..assemble(outline, surface, layers) };
+    let mut mesh = Mesh { headings, ..assemble(outline, surface, layers) };
+    for stream in streams.iter().filter(|stream| matches!(stream.method.coder, Coder::Tables)) {
+        decode_tables(stream.bytes, &mut mesh)?;
+    }
     let mut decoded = Decoded { mesh, bounds, subdivisions, pieces, points, stored_points, sizes };
     if let Some(stream) = streams.iter().find(|stream| stream.method.kind == Kind::Refinements) {
         decoded.refine(stream, &options.limits)?;

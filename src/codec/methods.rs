@@ -10,6 +10,7 @@ use super::refinements::{DecimalMoves, Refinements};
 use super::scene::{ONLY_METHOD, REST, STITCHES, SceneStream, VERBATIM};
 use super::spelling;
 use super::statements::Differences;
+use super::tables::TABLES;
 use super::v1::attributes::{Topology, Wedges};
 use super::v1::description::Description;
 use super::v1::entropy::Effort;
@@ -39,6 +40,7 @@ static METHODS: &[Method] = &[
     Method::new(Kind::Properties, QUICK, 1, Coder::Properties(&Effort::Quick)),
     Method::new(Kind::Attributes, THOROUGH, 2, Coder::Scene(SceneStream::Attributes(Effort::Thorough))),
     Method::new(Kind::Attributes, QUICK, 2, Coder::Scene(SceneStream::Attributes(Effort::Quick))),
+    Method::new(Kind::Attributes, TABLES, 2, Coder::Tables),
     Method::new(Kind::Statements, 0, 2, Coder::Statements(&Differences)),
     Method::new(Kind::Refinements, 0, 2, Coder::Refinements(&DecimalMoves)),
     Method::new(Kind::Mesh, ONLY_METHOD, 2, Coder::Scene(SceneStream::Mesh)),
@@ -160,6 +162,7 @@ pub enum Coder {
     Order(&'static dyn OrderMethod),
     Attribute(&'static dyn AttributeMethod),
     Properties(&'static dyn PropertiesMethod),
+    Tables,
     Statements(&'static dyn StatementsMethod),
     Refinements(&'static dyn RefinementsMethod),
     /// The streams of scenes depend on each other, so `scene::decode_scenes` reads them together.

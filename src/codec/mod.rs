@@ -10,6 +10,7 @@ pub mod refinements;
 pub mod scene;
 pub mod spelling;
 pub mod statements;
+pub mod tables;
 pub mod v1;
 
 pub use decode::{Decoded, SURFACE_SHARE, Scaffold, decode, decode_mesh, decode_with_scaffold};

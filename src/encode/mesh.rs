@@ -5,6 +5,7 @@ use super::forecast::assured_saving;
 use super::job::Job;
 use super::proof::{Checked, Proof};
 use super::snap::Snapped;
+use super::tables::smaller_with_tables;
 use crate::codec::methods::Kind;
 use crate::complex::subdivided;
 use crate::error::{Error, Result};
@@ -22,6 +23,11 @@ const MOST_TIGHTENINGS: usize = 6;
 /// Encodes a mesh, or its subdivision if the options ask for that. The result is never larger than without symmetry.
 /// Nor is it larger than without bounds, but for the few bytes that state a grid.
 pub fn encode_mesh(mesh: &Mesh, options: &Options) -> Result<Checked> {
+    let encode = |mesh: &Mesh| encode_within_bounds(mesh, options);
+    smaller_with_tables(mesh, encode(mesh)?, encode, options)
+}
+
+fn encode_within_bounds(mesh: &Mesh, options: &Options) -> Result<Checked> {
     mesh.check_limits(&options.limits)?;
     let explicit = options.subdivide.then(|| Explicit::new(mesh, options)).transpose()?;
     let subdivisions = explicit.as_ref().map_or(0, |explicit| explicit.subdivisions);

@@ -22,6 +22,7 @@ mod snap;
 mod spelling;
 #[cfg(test)]
 mod stored_triples;
+mod tables;
 
 pub use job::Job;
 pub use mesh::encode_mesh;

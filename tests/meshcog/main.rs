@@ -38,3 +38,4 @@ mod settings;
 mod stl;
 mod stored_cases;
 mod support;
+mod tables;
