@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::files::{check_header, named_format, read, read_bytes, read_file};
 use super::pack::{Packed, pack};
+use crate::codec::container::split;
 use crate::codec::spelling::Original;
 use crate::encode::identical::{encode_identical, plain_if_smaller};
 use crate::error::{ErrorKind, Result};
@@ -147,7 +148,8 @@ impl<'a> Source<'a> {
             return Ok(packed);
         }
         let original = self.original(options)?;
-        let Some(plain) = plain_if_smaller(&original, packed.bytes().len(), options)? else { return Ok(packed) };
+        let plain = plain_if_smaller(&original, &split(packed.bytes())?.streams, options)?;
+        let Some(plain) = plain else { return Ok(packed) };
         let mut plain = Packed::of_bytes(plain, &original);
         plain.warnings.extend(mesh.scene.iter().flat_map(|scene| gltf::outside_files(scene)));
         Ok(plain)

@@ -199,8 +199,10 @@ pub fn written(input: &Path, output: &Path, mesh: &Mesh, warnings: &[String]) ->
     Report { text: format!("{} -> {}: {}", shown(input), shown(output), counts_text(counts)), json }
 }
 
-pub fn restored(input: &Path, output: &Path, bytes: u64, warnings: &[String]) -> Report {
-    let json = with_paths(json!({"identical": true, "output_bytes": bytes, "warnings": warnings}), input, output);
+pub fn restored(input: &Path, output: &Path, bytes: u64, counts: Option<Counts>, warnings: &[String]) -> Report {
+    let counts = counts.map(|counts| counts.to_json());
+    let json = json!({"identical": true, "counts": counts, "output_bytes": bytes, "warnings": warnings});
+    let json = with_paths(json, input, output);
     Report { text: format!("{} -> {}: {}, {IDENTICAL}", shown(input), shown(output), size(bytes)), json }
 }
 

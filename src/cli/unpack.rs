@@ -60,6 +60,7 @@ fn restore(original: &Original, task: &Task, claims: &Claims, places: &Places) -
         claims.claim(input, &output)?;
         places.check_output(input, &output)?;
     }
+    let counts = original.counts(&places.reading()).map_err(about(input))?;
     task.create_folder()?;
     let warnings = if is_stdout(&output) {
         if original.buffers().len() > 0 {
@@ -73,5 +74,5 @@ fn restore(original: &Original, task: &Task, claims: &Claims, places: &Places) -
     } else {
         original.write(&output, &places.writing(input))?
     };
-    Ok(reports::restored(input, &output, original.size(), &places.warn_of(&output, &warnings)))
+    Ok(reports::restored(input, &output, original.size(), counts, &places.warn_of(&output, &warnings)))
 }

@@ -58,9 +58,9 @@ pub fn assemble(streams: &[Stream<Vec<u8>>]) -> Vec<u8> {
 }
 
 /// The length of what [`assemble`] would give.
-pub fn file_size(streams: &[Stream<Vec<u8>>]) -> usize {
+pub fn file_size(streams: &[Stream<impl AsRef<[u8]>>]) -> usize {
     let framed = |length: usize| 1 + (length.max(1).ilog2() / 7 + 1) as usize + length;
-    HEADER_BYTES + streams.iter().map(|stream| framed(stream.bytes.len())).sum::<usize>() + CHECKSUM_BYTES
+    HEADER_BYTES + streams.iter().map(|stream| framed(stream.bytes.as_ref().len())).sum::<usize>() + CHECKSUM_BYTES
 }
 
 pub(super) fn needs_newer(what: &str) -> Error {

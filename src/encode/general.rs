@@ -16,8 +16,10 @@ const SAMPLE_STRETCHES: usize = 4;
 const STRETCH_BYTES: usize = 8 << 10;
 const LONG_STRETCH_BYTES: usize = 128 << 10;
 
-/// How many times better the whole may compress than a sample: a short one that is searched quickly, and a long one.
+/// How many times better a thorough search of the whole may do than a quick one of a short sample, than a quick one of
+/// the whole, and than a thorough one of a long sample.
 const MOST_GAIN_OVER_GLANCE: f64 = 3.0;
+const MOST_GAIN_OVER_QUICK_SEARCH: f64 = 1.75;
 const MOST_GAIN_OVER_LONG_SAMPLE: f64 = 1.25;
 
 /// A sample of compressed files shrinks by less than this share, which their headers explain.
@@ -76,7 +78,7 @@ pub fn may_beat(bytes: &[u8], size: usize) -> Result<bool> {
         return Ok(false);
     }
     if bytes.len() <= 2 * SAMPLE_STRETCHES * LONG_STRETCH_BYTES {
-        return Ok(true);
+        return Ok(estimate(bytes, LzmaOptions::with_preset(1))? < MOST_GAIN_OVER_QUICK_SEARCH * size as f64);
     }
     Ok(estimate(&stretches(bytes, LONG_STRETCH_BYTES), thorough())? < MOST_GAIN_OVER_LONG_SAMPLE * size as f64)
 }

@@ -6,10 +6,14 @@ use super::spelling::{Spelling, may_be_smaller, plain_stream};
 use crate::codec::Decoded;
 use crate::codec::container::{Stream, borrowed, file_size};
 use crate::codec::methods::{Kind, Method};
+use crate::codec::scene::REST;
 use crate::codec::spelling::{Original, SPELLED, restore};
 use crate::error::{Error, ErrorKind, Result};
 use crate::mesh::Mesh;
 use crate::options::Options;
+
+/// Where models code less than this part of a file, they cannot have made it noticeably larger.
+const LEAST_MODELLED_PART: usize = 5;
 
 pub struct Proven {
     pub streams: Vec<Stream<Vec<u8>>>,
@@ -23,7 +27,7 @@ pub fn encode_identical(original: &Original, mesh: Option<&Mesh>, options: &Opti
         spelled => spelled?,
     };
     match spelled {
-        Some(spelled) => Ok(plain_if_smaller(original, file_size(&spelled.streams), options)?.unwrap_or(spelled)),
+        Some(spelled) => Ok(plain_if_smaller(original, &borrowed(&spelled.streams), options)?.unwrap_or(spelled)),
         None => prove(vec![plain_stream(original)?], original, options),
     }
 }
@@ -33,9 +37,13 @@ pub fn is_unspellable(error: &Error) -> bool {
     matches!(error.kind(), ErrorKind::Mismatch | ErrorKind::Damaged | ErrorKind::Limit)
 }
 
-/// The file as it is, if that takes fewer than `size` bytes.
-pub fn plain_if_smaller(original: &Original, size: usize, options: &Options) -> Result<Option<Proven>> {
-    if !may_be_smaller(original, size)? {
+/// The file as it is, if that takes fewer bytes than the `rival` streams.
+pub fn plain_if_smaller(original: &Original, rival: &[Stream<&[u8]>], options: &Options) -> Result<Option<Proven>> {
+    let size = file_size(rival);
+    // A scene's images have been through the general compressor already.
+    let is_rest = |stream: &&Stream<&[u8]>| stream.method.kind == Kind::Accessors && stream.method.number == REST;
+    let modelled = size - rival.iter().find(is_rest).map_or(0, |rest| rest.bytes.len());
+    if modelled < size / LEAST_MODELLED_PART || !may_be_smaller(original, size)? {
         return Ok(None);
     }
     let streams = vec![plain_stream(original)?];

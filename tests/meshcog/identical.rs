@@ -56,7 +56,7 @@ fn a_number_format_is_learned_once() {
         &|x| format!("{x:.3}").replace('.', ","),
         &|x| format!("{x:12.5}"),
         &|x| format!("{x}"),
-        &|x| format!("{:?}", x / 3.0),
+        &|x| format!("{:?}", x * std::f64::consts::PI),
         &|x| format!("{:.20}", x as f32),
         &|x| scientific(x, 2),
         &|x| scientific(x, 3).to_uppercase(),

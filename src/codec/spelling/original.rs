@@ -6,7 +6,7 @@ use crate::codec::container::take_number;
 use crate::codec::general::expand;
 use crate::error::{Error, Result, quoted};
 use crate::formats::{self, gltf};
-use crate::mesh::{Format, Mesh};
+use crate::mesh::{Counts, Format, Mesh};
 use crate::options::{Limits, Options};
 
 /// By the numbers that the format gives them.
@@ -30,6 +30,8 @@ pub struct Original {
     pub(crate) buffers: Vec<(String, Vec<u8>)>,
     pub(crate) format: Option<Format>,
     pub(crate) named: Option<Format>,
+    /// Known if its mesh was decoded for it.
+    pub(crate) counts: Option<Counts>,
 }
 
 impl Original {
@@ -64,6 +66,17 @@ impl Original {
         [self.format, self.named].iter().flatten().any(|own| own.extension() == format.extension())
     }
 
+    /// The counts of its mesh, if it is one. Bytes that were stored as they are must be read for that.
+    ///
+    /// # Errors
+    /// If that mesh is past the [`Limits`].
+    pub fn counts(&self, options: &Options) -> Result<Option<Counts>> {
+        match self.counts {
+            None if self.format.is_some() => Ok(Some(self.mesh(options)?.counts())),
+            counts => Ok(counts),
+        }
+    }
+
     /// The bytes of all its files.
     pub fn size(&self) -> u64 {
         self.files().map(|file| file.len() as u64).sum()
@@ -95,7 +108,7 @@ impl Original {
                 buffers.extend(path.map(|path| (path, bytes.clone())));
             }
         }
-        Self { bytes, buffers, format: Some(mesh.format), named }
+        Self { bytes, buffers, format: Some(mesh.format), named, counts: Some(mesh.counts()) }
     }
 
     /// Reads the bytes as a mesh.
@@ -134,7 +147,7 @@ impl Original {
         let mut buffers: Vec<_> =
             starts.into_iter().rev().map(|(path, start)| (path, bytes.split_off(start))).collect();
         buffers.reverse();
-        Ok(Self { bytes, buffers, format, named })
+        Ok(Self { bytes, buffers, format, named, counts: None })
     }
 }
 
