@@ -60,7 +60,8 @@ fn restore(original: &Original, task: &Task, claims: &Claims, places: &Places) -
         claims.claim(input, &output)?;
         places.check_output(input, &output)?;
     }
-    let counts = original.counts(&places.reading()).map_err(about(input))?;
+    // Only the report needs them, so a reader that objects does not keep the bytes from their owner.
+    let counts = original.counts(&places.reading()).unwrap_or_default();
     task.create_folder()?;
     let warnings = if is_stdout(&output) {
         if original.buffers().len() > 0 {

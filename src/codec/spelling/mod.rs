@@ -28,7 +28,7 @@ use super::container::Stream;
 use super::methods::Kind;
 use super::v1::entropy::{Coder, Decoder};
 use super::{Decoded, decode};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::mesh::{Bounds, Format};
 use crate::options::Options;
 
@@ -43,7 +43,7 @@ pub struct Restored {
 }
 
 /// The spelling stream, which is a file's last, and the streams before it.
-pub fn split_off<'a, 'b>(streams: &'a [Stream<&'b [u8]>]) -> Option<(&'a Stream<&'b [u8]>, &'a [Stream<&'b [u8]>])> {
+pub fn split_off<Bytes>(streams: &[Stream<Bytes>]) -> Option<(&Stream<Bytes>, &[Stream<Bytes>])> {
     streams.split_last().filter(|(last, _)| last.method.kind == Kind::Spelling)
 }
 
@@ -51,8 +51,14 @@ pub fn split_off<'a, 'b>(streams: &'a [Stream<&'b [u8]>]) -> Option<(&'a Stream<
 pub fn restore(streams: &[Stream<&[u8]>], options: &Options) -> Result<Option<Restored>> {
     let Some((spelling, others)) = split_off(streams) else { return Ok(None) };
     if spelling.method.number == PLAIN {
-        let original = expand(spelling, others, options)?;
-        let mesh = original.format.map(|_| original.mesh(options)).transpose()?.unwrap_or_default();
+        let mut original = expand(spelling, others, options)?;
+        let mesh = match original.format.map(|_| original.mesh(options)).transpose() {
+            // Readers may change, and the bytes are sound whatever this one makes of them.
+            Err(error) if error.kind() == ErrorKind::Malformed => None,
+            mesh => mesh?,
+        };
+        original.format = mesh.as_ref().and(original.format);
+        let mesh = mesh.unwrap_or_default();
         let bounds = plain_bounds();
         let points = mesh.counts().vertices;
         let sizes = vec![("bytes", spelling.bytes.len())];

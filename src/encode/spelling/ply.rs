@@ -78,7 +78,7 @@ impl Cutter<'_> {
             let words: Vec<_> =
                 std::iter::successors(script.word(script.at, end), |last| script.word(last.end, end)).collect();
             let keyword = words.first().map(|first| script.file[first.clone()].to_ascii_lowercase());
-            match (&keyword.as_deref().unwrap_or_default()[..], &words[..]) {
+            match (keyword.as_deref().unwrap_or_default(), &words[..]) {
                 (b"element", [_, name, ..]) | (b"property", [_, .., name]) => {
                     script.field((b'w', 0), b"", name.clone())
                 }
