@@ -3,8 +3,9 @@
 use super::Decoded;
 use super::container::{Stream, read_streams};
 use super::methods::{Coder, Kind};
-use super::scene::holds_scenes;
+use super::scene::attributes::code_widest_bounds;
 use super::scene::template::Templates;
+use super::scene::{SceneStream, holds_scenes};
 use super::v1::entropy::Decoder;
 use crate::error::{Error, Result};
 use crate::mesh::{Bounds, Format};
@@ -47,7 +48,11 @@ impl Preface {
         let document = document.ok_or_else(|| Error::damaged("the document is missing"))?;
         let mut whole = Templates::preface(&mut Decoder::new(document.bytes), limits)?;
         for stream in of_kind(streams, Kind::Mesh) {
-            let nested = Self::of_mesh(&read_streams(stream.bytes, 0)?, limits)?;
+            let streams = read_streams(stream.bytes, 0)?;
+            let mut nested = Self::of_mesh(&streams, limits)?;
+            if let Some(attributes) = streams.iter().find(has_attributes) {
+                code_widest_bounds(&mut Decoder::new(attributes.bytes), &mut nested.bounds, &[]);
+            }
             whole.vertices += nested.vertices;
             whole.cells += nested.cells;
             whole.corners += nested.corners;
@@ -57,6 +62,10 @@ impl Preface {
         }
         Ok(whole)
     }
+}
+
+fn has_attributes(stream: &&Stream<&[u8]>) -> bool {
+    matches!(stream.method.coder, Coder::Scene(SceneStream::Attributes(_)))
 }
 
 fn of_kind<'a>(streams: &'a [Stream<&'a [u8]>], kind: Kind) -> impl Iterator<Item = &'a Stream<&'a [u8]>> {

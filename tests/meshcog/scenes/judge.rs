@@ -54,6 +54,7 @@ pub fn repacked(file: &[u8], options: &Options) -> (Packed, Vec<u8>) {
     meshcog::verify(&scene, packed.bytes(), options).unwrap();
     let copy = meshcog::unpack(packed.bytes(), options).unwrap();
     assert_eq!(copy.format(), scene.format());
+    assert_eq!(meshcog::header(packed.bytes(), options).unwrap().bounds, packed.info().bounds);
     (packed, written(&copy, copy.format()))
 }
 

@@ -101,17 +101,18 @@ pub struct Form {
 }
 
 impl Form {
-    fn code(coder: &mut impl Coder, truth: Self, of_mesh: &Bounds) -> Result<Self> {
+    fn code(coder: &mut impl Coder, truth: Self, widest: &Bounds) -> Result<Self> {
         let meaning = Meaning::ALL[coder.below(Meaning::ALL.len(), truth.meaning as usize)];
         let width = meaning.width().unwrap_or_else(|| 1 + coder.below(MOST_WIDTH, truth.width.saturating_sub(1)));
         let scalar = Scalar::ALL[coder.below(Scalar::ALL.len(), truth.scalar as usize)];
         let usual_bound = match meaning {
-            Meaning::Uvs => Some(of_mesh.uv_error),
-            Meaning::Tangents => Some(of_mesh.normal_error),
+            Meaning::Uvs => Some(widest.uv_error),
+            Meaning::Tangents => Some(widest.normal_error),
             _ => None,
         };
-        let bound = usual_bound
-            .map_or(0.0, |usual| if coder.flag(truth.bound == usual) { usual } else { code_bound(coder, truth.bound) });
+        let bound = usual_bound.map_or(0.0, |usual| {
+            if coder.flag(truth.bound == usual) { usual } else { code_bound(coder, truth.bound).min(usual) }
+        });
         let has_grid = meaning != Meaning::Tangents || bound == 0.0;
         let grid = if has_grid { Grid::code(coder, Some(truth.grid))? } else { Grid::default() };
         Ok(Self { meaning, width, scalar, grid, bound })
@@ -165,6 +166,18 @@ struct AttributeCoder<'a> {
     coded: Vec<(Meaning, Vec<Row>)>,
 }
 
+/// Widens the bounds of a mesh to those of its attributes. They come first, so that `header` can tell them.
+pub fn code_widest_bounds(coder: &mut impl Coder, bounds: &mut Bounds, truth: &[AttributeTruth]) {
+    let widest = |of: fn(Bounds) -> f64| truth.iter().map(|own| of(own.form.bounds())).fold(0.0, f64::max);
+    let for_uvs = widest(|bounds| bounds.uv_error);
+    let for_normals = widest(|bounds| bounds.normal_error);
+    for (bound, truth) in [(&mut bounds.uv_error, for_uvs), (&mut bounds.normal_error, for_normals)] {
+        if coder.rare(truth > *bound) {
+            *bound = bound.max(code_bound(coder, truth));
+        }
+    }
+}
+
 /// Adds a vertex column to the decoded mesh for each number of each attribute. A decoder passes no `truth`
 /// and no `choices`.
 pub fn code_attributes(
@@ -181,7 +194,7 @@ pub fn code_attributes(
     let kinship = Kinship::new(scaffold, vertices)?;
     let mut this = AttributeCoder { effort, choices, mesh, kinship, models: Default::default(), coded: Vec::new() };
     let mut columns = Vec::new();
-    let bounds_of_mesh = *bounds;
+    code_widest_bounds(coder, bounds, truth);
     loop {
         let start = coder.position();
         let own = truth.get(this.coded.len());
@@ -189,15 +202,13 @@ pub fn code_attributes(
         let bytes_each = (2 * size_of::<Row>() * vertices + size_of::<[Column; MOST_WIDTH]>()) as u64;
         options.report(Stage::Decoding, SURFACE_SHARE)?;
         options.limits.check_bytes(bytes_each.saturating_mul(this.coded.len() as u64 + 1))?;
-        let form = Form::code(coder, own.map(|own| own.form).unwrap_or_default(), &bounds_of_mesh)?;
+        let form = Form::code(coder, own.map(|own| own.form).unwrap_or_default(), bounds)?;
         let true_rows = own.map_or_else(Vec::new, |own| this.kinship.in_own_order(&own.rows));
 
         let rows = this.code_rows(coder, &form, &true_rows);
         let patched = code_strays(coder, &form, rows.clone(), &true_rows);
         columns.extend(this.kinship.columns(&form, &patched));
         this.coded.push((form.meaning, rows));
-        bounds.uv_error = bounds.uv_error.max(form.bounds().uv_error);
-        bounds.normal_error = bounds.normal_error.max(form.bounds().normal_error);
         sizes.push((form.meaning.name(), coder.position() - start));
         if !coder.flag(this.coded.len() < truth.len()) {
             break;
