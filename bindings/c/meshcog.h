@@ -200,6 +200,23 @@ enum MeshcogStatus meshcog_triangles(const struct MeshcogMesh *mesh, struct Mesh
 // Frees triangles, with their arrays and names.
 void meshcog_triangles_free(struct MeshcogTriangles *triangles);
 
+// Compresses a mesh file as `meshcog pack` does. Unlike meshcog_pack, this takes the option "identical", and falls back
+// on a general compressor where that is smaller.
+enum MeshcogStatus meshcog_pack_file(const char *path, const char *const *options, struct MeshcogBytes *out);
+
+// Like meshcog_pack_file, from memory.
+enum MeshcogStatus meshcog_pack_bytes(const uint8_t *data,
+                                      size_t size,
+                                      const char *const *options,
+                                      struct MeshcogBytes *out);
+
+// The very bytes of the file that was packed, without a scene's buffer files. If the .cog holds only the mesh, this
+// succeeds and `data` is NULL.
+enum MeshcogStatus meshcog_original(const uint8_t *cog,
+                                    size_t size,
+                                    const char *const *options,
+                                    struct MeshcogBytes *out);
+
 // Checks the checksum of a mesh or a scene and reads its header, without decoding the rest.
 enum MeshcogStatus meshcog_header(const uint8_t *cog, size_t size, struct MeshcogHeader *out);
 

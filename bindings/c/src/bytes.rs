@@ -9,6 +9,12 @@ pub struct MeshcogBytes {
     pub size: usize,
 }
 
+impl MeshcogBytes {
+    pub(crate) fn none() -> Self {
+        Self { data: std::ptr::null_mut(), size: 0 }
+    }
+}
+
 impl From<Vec<u8>> for MeshcogBytes {
     fn from(mut bytes: Vec<u8>) -> Self {
         let size = bytes.len();
@@ -23,6 +29,6 @@ impl From<Vec<u8>> for MeshcogBytes {
 pub unsafe extern "C" fn meshcog_bytes_free(bytes: *mut MeshcogBytes) {
     if let Some(bytes) = unsafe { bytes.as_mut() }.filter(|bytes| !bytes.data.is_null()) {
         drop(unsafe { Box::from_raw(std::ptr::slice_from_raw_parts_mut(bytes.data, bytes.size + 1)) });
-        *bytes = MeshcogBytes { data: std::ptr::null_mut(), size: 0 };
+        *bytes = MeshcogBytes::none();
     }
 }

@@ -9,6 +9,7 @@ mod bytes;
 mod mesh;
 mod triangles;
 
+mod files;
 mod info;
 
 mod archive;

@@ -71,6 +71,11 @@ pub unsafe extern "C" fn meshcog_mesh_from_triangles(
     }
 }
 
+pub(crate) fn cog_of(packed: meshcog::Packed) -> MeshcogBytes {
+    warn(packed.warnings());
+    packed.into_bytes().into()
+}
+
 /// Compresses a mesh into a .cog, and proves the result by decoding it. Without options it is exact.
 #[no_mangle]
 pub unsafe extern "C" fn meshcog_pack(
@@ -81,9 +86,7 @@ pub unsafe extern "C" fn meshcog_pack(
     unsafe {
         answer(out, || {
             let mesh = object(mesh, "mesh")?;
-            let packed = run(Verb::Pack, options, |options| meshcog::pack(&mesh.0, options))?;
-            warn(packed.warnings());
-            Ok(packed.into_bytes().into())
+            run(Verb::Pack, options, |options| meshcog::pack(&mesh.0, options)).map(cog_of)
         })
     }
 }

@@ -81,6 +81,23 @@ static void meshes_and_scenes(void) {
     meshcog_bytes_free(&cog);
 }
 
+static void identical_bytes(void) {
+    MeshcogBytes cog, from_file, file;
+    OK(meshcog_pack_bytes((const uint8_t *)OBJ, strlen(OBJ), OPTIONS("identical"), &cog));
+    OK(meshcog_pack_file("house.obj", OPTIONS("identical"), &from_file));
+    CHECK(cog.size == from_file.size && !memcmp(cog.data, from_file.data, cog.size));
+    OK(meshcog_original(cog.data, cog.size, NULL, &file));
+    CHECK(!strcmp((char *)file.data, OBJ));
+    meshcog_bytes_free(&file);
+    meshcog_bytes_free(&from_file);
+    meshcog_bytes_free(&cog);
+
+    cog = packed(OBJ, strlen(OBJ), NULL);
+    OK(meshcog_original(cog.data, cog.size, NULL, &file));
+    CHECK(file.data == NULL);
+    meshcog_bytes_free(&cog);
+}
+
 static void own_buffers(void) {
     const float positions[] = {0, 0, 0, 1, 0, 0, 0, 0.1f, 0}, normals[] = {0, 0, 1, 0, 0, 1, 0, 0, 1};
     const uint32_t indices[] = {0, 1, 2};
@@ -167,6 +184,7 @@ static void failures(void) {
 
 int main(void) {
     meshes_and_scenes();
+    identical_bytes();
     own_buffers();
     archives();
     failures();

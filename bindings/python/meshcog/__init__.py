@@ -21,7 +21,20 @@ from .errors import (
     NotFoundError,
 )
 from .mesh import Mesh
-from .verbs import detect, header, info, is_archive, pack, pack_with_report, read, unpack, verify, write
+from .verbs import (
+    detect,
+    header,
+    info,
+    is_archive,
+    original,
+    pack,
+    pack_with_report,
+    read,
+    restore,
+    unpack,
+    verify,
+    write,
+)
 
 __all__ = [
     "Archive",
@@ -42,9 +55,11 @@ __all__ = [
     "header",
     "info",
     "is_archive",
+    "original",
     "pack",
     "pack_with_report",
     "read",
+    "restore",
     "unpack",
     "verify",
     "write",

@@ -3,13 +3,14 @@
 Each takes the flags of the command of its name as keywords: `max_error=0.01`, `keep_order=True`, `max_vertices=1e6`.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeAlias
 
 from . import _calls, _native
 from ._calls import AnyPath, File, Option, Report, Settings
-from .errors import Error, MismatchError
+from .errors import Error, InvalidArgumentError, MalformedError, MismatchError
 from .mesh import Mesh
 
 #: A mesh, a mesh file, or for an archive, a folder or the names and contents of its files.
@@ -33,8 +34,12 @@ def pack_with_report(source: Source, **options: Option) -> tuple[bytes, Report]:
         cog, report = _native.pack_files([(name, bytes(data)) for name, data in source.items()], settings)
     elif folder := _as_folder(source):
         cog, report = _native.pack_folder(folder, settings)
+    elif isinstance(source, Mesh):
+        cog, report = source._native.pack(settings)
+    elif isinstance(file := _calls.path_or_bytes(source), bytes):
+        cog, report = _native.pack_bytes(file, settings)
     else:
-        cog, report = _as_mesh(source, settings)._native.pack(settings)
+        cog, report = _native.pack_file(file, settings)
     return cog, _calls.report(report)
 
 
@@ -44,6 +49,23 @@ def unpack(cog: File, **options: Option) -> Mesh:
     if isinstance(source, bytes):
         return Mesh._wrap(_native.Mesh.unpack(source, None, settings), None, settings)
     return Mesh._wrap(_native.Mesh.unpack_file(source.absolute(), settings), source.absolute().parent, settings)
+
+
+def original(cog: File, **options: Option) -> bytes | None:
+    """The very bytes that were packed, if the file holds them, as it does after `identical=True`."""
+    settings = _calls.settings(options)
+    with _opened(cog, settings) as data:
+        return _native.original(data, settings)
+
+
+def restore(cog: File, path: AnyPath, **options: Option) -> None:
+    """Writes the very bytes that were packed with `identical=True`, and a scene's buffer files beside them."""
+    settings = _calls.settings(options)
+    with _opened(cog, settings) as data:
+        messages = _native.restore(data, Path(path), settings)
+        if messages is None:
+            raise InvalidArgumentError("it holds a mesh, and not the very bytes of a file; use unpack and write")
+    _calls.warn(messages)
 
 
 def read(file: File, **options: Option) -> Mesh:
@@ -75,7 +97,8 @@ def write(content: Mesh | bytes, path: AnyPath, **options: Option) -> None:
 def detect(source: Mesh | File, **options: Option) -> Report:
     """Finds the symmetry of a mesh, as a whole and in parts."""
     settings = _calls.settings(options)
-    return _calls.report(_as_mesh(source, settings)._native.detect(settings))
+    mesh = source if isinstance(source, Mesh) else read(source, **dict(_native.common_settings(settings)))
+    return _calls.report(mesh._native.detect(settings))
 
 
 def info(cog: File, **options: Option) -> Report:
@@ -98,15 +121,15 @@ def verify(original: Mesh | File, cog: File, **options: Option) -> Report:
 
     A file passes within whatever bounds it states. Before you delete an original, give `exact` or `max_error`.
     """
-    packed, settings = _calls.path_or_bytes(cog), _calls.settings(options)
+    settings = _calls.settings(options)
     if folder := _as_folder(original):
-        return _verify_folder(folder, packed, settings)
-    mesh = _as_mesh(original, settings)
-    data = packed if isinstance(packed, bytes) else _native.read_file(packed, _native.common_settings(settings))
-    try:
-        return _calls.report(mesh._native.verify(data, settings))
-    except Error as error:
-        raise _about(error, packed) from None
+        return _verify_folder(folder, _calls.path_or_bytes(cog), settings)
+    with _opened(cog, _native.common_settings(settings)) as data:
+        if isinstance(original, Mesh):
+            return _calls.report(original._native.verify(data, settings))
+        if isinstance(file := _calls.path_or_bytes(original), bytes):
+            return _calls.report(_native.verify_bytes(file, data, settings))
+        return _calls.report(_native.verify_file(file, data, settings))
 
 
 def _verify_folder(folder: Path, packed: Path | bytes, settings: Settings) -> Report:
@@ -128,28 +151,27 @@ def _describe(cog: File, settings: Settings, header_only: bool) -> Report:
     # An archive on disk need not fit in memory.
     if is_archive(source):
         return _calls.report(_open_archive(source, settings).info())
-    data = source if isinstance(source, bytes) else _native.read_file(source, settings)
-    try:
+    with _opened(source, settings) as data:
         return _calls.report(_native.header(data, settings) if header_only else _native.info(data, settings))
+
+
+@contextmanager
+def _opened(cog: File, settings: Settings) -> Iterator[bytes]:
+    """The bytes of a .cog. An error that is about them gets its path."""
+    source = _calls.path_or_bytes(cog)
+    try:
+        yield source if isinstance(source, bytes) else _native.read_file(source, settings)
     except Error as error:
-        raise _about(error, source) from None
-
-
-def _about(error: Error, file: Path | bytes) -> Error:
-    if isinstance(file, Path) and error.path is None:
-        error.path = file
-        error.args = (f"{file}: {error}",)
-    return error
+        if isinstance(source, Path) and error.path is None and not isinstance(error, MalformedError):
+            error.path = source
+            error.args = (f"{source}: {error}",)
+        raise
 
 
 def _open_archive(source: Path | bytes, settings: Settings) -> _native.Archive:
     if isinstance(source, bytes):
         return _native.Archive.from_bytes(source, settings)
     return _native.Archive.open(source, settings)
-
-
-def _as_mesh(source: Mesh | File, settings: Settings) -> Mesh:
-    return source if isinstance(source, Mesh) else read(source, **dict(_native.common_settings(settings)))
 
 
 def _as_folder(source: Mesh | File) -> Path | None:

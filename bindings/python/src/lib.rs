@@ -24,6 +24,7 @@ mod _native {
     use crate::arrays::build;
     #[pymodule_export]
     use crate::mesh::Mesh;
+    use crate::mesh::{texts, with_report};
     use crate::work::{Settings, run};
 
     #[pymodule_export]
@@ -57,6 +58,42 @@ mod _native {
     #[pyfunction]
     fn header(py: Python, cog: PyBackedBytes, settings: Settings) -> PyResult<String> {
         run(py, Verb::Unpack, settings, |options| Ok(meshcog::header_json(&cog, options)?.to_string()))
+    }
+
+    #[pyfunction]
+    fn pack_file(py: Python, path: PathBuf, settings: Settings) -> PyResult<(Vec<u8>, String)> {
+        run(py, Verb::Pack, settings, |options| meshcog::pack_file(path, options).map(with_report))
+    }
+
+    #[pyfunction]
+    fn pack_bytes(py: Python, bytes: PyBackedBytes, settings: Settings) -> PyResult<(Vec<u8>, String)> {
+        run(py, Verb::Pack, settings, |options| meshcog::pack_bytes(&bytes, options).map(with_report))
+    }
+
+    #[pyfunction]
+    fn original(py: Python, cog: PyBackedBytes, settings: Settings) -> PyResult<Option<Vec<u8>>> {
+        let original = run(py, Verb::Unpack, settings, |options| meshcog::original(&cog, options))?;
+        Ok(original.map(meshcog::Original::into_bytes))
+    }
+
+    /// The warnings, or nothing if the file holds no very bytes to write.
+    #[pyfunction]
+    fn restore(py: Python, cog: PyBackedBytes, path: PathBuf, settings: Settings) -> PyResult<Option<Vec<String>>> {
+        run(py, Verb::Unpack, settings, |options| {
+            meshcog::original(&cog, options)?.map(|original| original.write(path, options).map(texts)).transpose()
+        })
+    }
+
+    #[pyfunction]
+    fn verify_file(py: Python, original: PathBuf, cog: PyBackedBytes, settings: Settings) -> PyResult<String> {
+        let verified = run(py, Verb::Verify, settings, |options| meshcog::verify_file(original, &cog, options))?;
+        Ok(verified.to_json().to_string())
+    }
+
+    #[pyfunction]
+    fn verify_bytes(py: Python, original: PyBackedBytes, cog: PyBackedBytes, settings: Settings) -> PyResult<String> {
+        let verified = run(py, Verb::Verify, settings, |options| meshcog::verify_bytes(&original, &cog, options))?;
+        Ok(verified.to_json().to_string())
     }
 
     #[pyfunction]

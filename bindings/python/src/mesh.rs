@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use meshcog::{Format, Verb, Warning};
+use meshcog::{Format, Packed, Verb, Warning};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
@@ -13,7 +13,13 @@ use crate::work::{Settings, run};
 #[pyclass(frozen, module = "meshcog._native")]
 pub struct Mesh(pub meshcog::Mesh);
 
-fn texts(warnings: Vec<Warning>) -> Vec<String> {
+/// The `.cog`, and the report.
+pub fn with_report(packed: Packed) -> (Vec<u8>, String) {
+    let report = packed.to_json().to_string();
+    (packed.into_bytes(), report)
+}
+
+pub fn texts(warnings: Vec<Warning>) -> Vec<String> {
     warnings.iter().map(ToString::to_string).collect()
 }
 
@@ -40,11 +46,8 @@ impl Mesh {
         Ok(Self(folder.into_iter().fold(mesh, meshcog::Mesh::with_material_folder)))
     }
 
-    /// The `.cog`, and the report.
     fn pack(&self, py: Python, settings: Settings) -> PyResult<(Vec<u8>, String)> {
-        let packed = run(py, Verb::Pack, settings, |options| meshcog::pack(&self.0, options))?;
-        let report = packed.to_json().to_string();
-        Ok((packed.into_bytes(), report))
+        run(py, Verb::Pack, settings, |options| meshcog::pack(&self.0, options).map(with_report))
     }
 
     fn detect(&self, py: Python, settings: Settings) -> PyResult<String> {

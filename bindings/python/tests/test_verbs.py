@@ -16,6 +16,7 @@ import meshcog
     ("options", "flags"),
     [
         ({}, []),
+        ({"identical": True}, ["--identical"]),
         ({"tolerance": 1e-4, "keep_order": True}, ["--tolerance=1e-4", "--keep-order"]),
         ({"lossy": True, "grid": np.float64(0.25), "symmetry": False}, ["--lossy", "--grid=0.25", "--symmetry=off"]),
     ],
@@ -30,6 +31,19 @@ def test_bytes_and_reports_are_the_commands(kit, command, options, flags):
     assert meshcog.info(cog) == meshcog.info(output) == command("info", output)
     assert meshcog.header(cog) == command("info", "--header", output)
     assert meshcog.verify(source, cog).items() <= command("verify", source, output).items()
+
+
+def test_identical_bytes_come_back_and_are_what_is_verified(tmp_path):
+    spelled = HOUSE.replace(b"\n", b"\r\n").replace(b"0.3", b"0.300")
+    cog = meshcog.pack(spelled, identical=True)
+    meshcog.restore(cog, tmp_path / "house.obj")
+    assert meshcog.original(cog) == spelled == (tmp_path / "house.obj").read_bytes()
+    assert meshcog.verify(tmp_path / "house.obj", cog)["identical"] and len(meshcog.unpack(cog).vertices) == 5
+    with pytest.raises(meshcog.MismatchError):
+        meshcog.verify(HOUSE, cog)
+    assert meshcog.original(meshcog.pack(HOUSE)) is None
+    with pytest.raises(meshcog.InvalidArgumentError, match="very bytes"):
+        meshcog.restore(meshcog.pack(HOUSE), tmp_path / "other.obj")
 
 
 def test_detect_is_the_commands(kit, command):
