@@ -27,3 +27,15 @@ fn every_stored_file_decodes_to_the_same_bits() {
     }
     assert_eq!(recorded.lines().count() + 1, std::fs::read_dir(digests::path("")).unwrap().count());
 }
+
+/// Each name ends in the checksum of the file that was packed. The tests named `store_missing_files` write them.
+#[test]
+fn every_stored_spelling_gives_the_same_bytes() {
+    let files: Vec<_> = std::fs::read_dir(digests::path("../stored_bytes")).unwrap().collect();
+    assert!(!files.is_empty());
+    for path in files.into_iter().map(|entry| entry.unwrap().path()) {
+        let original = meshcog::original(&std::fs::read(&path).unwrap(), &meshcog::Options::default()).unwrap();
+        let ending = format!("_{:08x}.cog", crc32fast::hash(original.unwrap().bytes()));
+        assert!(path.to_string_lossy().ends_with(&ending), "{} gives {ending}", path.display());
+    }
+}

@@ -12,6 +12,7 @@ libfuzzer_sys::fuzz_target!(|file: &[u8]| {
     if let Ok(mesh) = meshcog::unpack(&cog, &options) {
         meshcog_fuzz::write_every_format(&mesh);
     }
+    _ = meshcog::original(&cog, &options);
     if let Ok(archive) = meshcog::Archive::new(&cog, &options) {
         for entry in archive.entries().iter().take(MOST_FILES) {
             _ = archive.file(entry.name_bytes(), &options);

@@ -13,6 +13,11 @@ libfuzzer_sys::fuzz_target!(|file: &[u8]| {
         // The one doubt that `verify` is documented to have about a sound file.
         assert!(error.to_string().contains("hid the right pairing"), "{error}");
     }
+    if choice(6) == 0 {
+        let identical = meshcog::Options::default().identical(true);
+        let packed = meshcog::pack_bytes(file, &identical).unwrap();
+        assert!(meshcog::original(packed.bytes(), &identical).unwrap().unwrap().bytes() == file);
+    }
     if choice(5) == 0 {
         meshcog::detect(&mesh, &options).unwrap();
         meshcog::quotient(&mesh, &options).unwrap();

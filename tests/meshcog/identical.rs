@@ -49,8 +49,7 @@ fn scientific(value: f64, digits: usize) -> String {
     format!("{mantissa}e{:+0width$}", exponent.parse::<i32>().unwrap(), width = digits + 1)
 }
 
-#[test]
-fn a_number_format_is_learned_once() {
+fn in_each_number_format() -> [String; 8] {
     let formats: [&dyn Fn(f64) -> String; 8] = [
         &|x| format!("{x:.6}"),
         &|x| format!("{x:.3}").replace('.', ","),
@@ -61,8 +60,13 @@ fn a_number_format_is_learned_once() {
         &|x| scientific(x, 2),
         &|x| scientific(x, 3).to_uppercase(),
     ];
-    for format in formats {
-        assert_spelled(obj_in(format), 32);
+    formats.map(obj_in)
+}
+
+#[test]
+fn a_number_format_is_learned_once() {
+    for file in in_each_number_format() {
+        assert_spelled(file, 32);
     }
 }
 
@@ -90,25 +94,25 @@ fn strip(lists: &str, corner: impl Fn(i32, i32) -> String) -> String {
     vertices.collect::<String>() + lists + &(0..59).map(face).collect::<String>()
 }
 
-#[test]
-fn the_numbering_of_uvs_and_normals_comes_back() {
+/// No habit explains the order of the last.
+fn in_each_numbering() -> [String; 6] {
     let once = "vt 0 0\nvt 0.5 1\nvt 1 0.25\nvn 0 -0 1\n";
     let for_each_vertex = once.replace("vn 0 -0 1\n", "").repeat(40);
-    let files = [
+    [
         strip(once, |vertex, _| format!("{}/{}/1", vertex + 1, 3 - vertex % 3)),
         strip(once, |vertex, _| format!("{}/{}/-1", vertex - 120, vertex % 3 - 3)),
         strip(&for_each_vertex, |vertex, _| format!("{0}/{0}", vertex + 1)),
         strip(&format!("vt 0.125 0.75\n{once}vn 1 0 0\n"), |vertex, _| format!("{}/3/1", vertex + 1)),
         strip(once, |vertex, face| if face % 2 == 0 { format!("{}//1", vertex + 1) } else { (vertex + 1).to_string() }),
-    ];
-    for file in files {
-        assert_spelled(file, 72);
-    }
-    // No habit explains this order.
-    assert_spelled(
         strip(&for_each_vertex, |vertex, face| format!("{}/{}", vertex + 1, (vertex * 37 + face) % 120 + 1)),
-        300,
-    );
+    ]
+}
+
+#[test]
+fn the_numbering_of_uvs_and_normals_comes_back() {
+    for (file, most_bytes) in in_each_numbering().iter().zip([72, 72, 72, 72, 72, 300]) {
+        assert_spelled(file, most_bytes);
+    }
 }
 
 #[test]
@@ -123,8 +127,7 @@ fn each_format_is_spelled_from_its_mesh() {
     }
 }
 
-#[test]
-fn every_part_of_a_ply_has_its_field() {
+fn ply_of_every_part() -> String {
     let random = &mut Rng::with_seed(1);
     let mut file =
         "ply\r\nformat ascii 1.0\r\ncomment scan\r\nelement vertex 90\r\nproperty float y\r\nproperty float x\r\n\
@@ -139,7 +142,12 @@ fn every_part_of_a_ply_has_its_field() {
     }
     (0..30).for_each(|k| file += &format!("{k} {}\r\n", 89 - k));
     (0..30).for_each(|k| file += &format!("2 {} -{k}1\r\n", k * 977));
-    assert_spelled(file, 256);
+    file
+}
+
+#[test]
+fn every_part_of_a_ply_has_its_field() {
+    assert_spelled(ply_of_every_part(), 256);
 }
 
 #[test]
@@ -245,6 +253,31 @@ fn nonsense_in_a_spelling_is_refused_or_harmless() {
         meshcog::original(&sealed(&body), &options).is_err()
     };
     assert!((0..100).filter(is_refused).count() > 50);
+}
+
+/// Adds a file to `tests/stored_bytes`, under a name that ends in its checksum, unless it is there.
+pub fn store(name: &str, file: impl AsRef<[u8]>) {
+    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored_bytes");
+    let path = folder.join(format!("{name}_{:08x}.cog", crc32fast::hash(file.as_ref())));
+    if !path.exists() {
+        std::fs::create_dir_all(folder).unwrap();
+        std::fs::write(path, assert_identical(file).bytes()).unwrap();
+    }
+}
+
+#[test]
+#[ignore = "writes into the source tree"]
+fn store_missing_files() {
+    in_each_number_format().iter().for_each(|file| store("numbers", file));
+    in_each_numbering().iter().for_each(|file| store("numbering", file));
+    let obj = format!("# a part\no thing\nusemtl wood\n{}", dressed(&rough(), |point| [point.x, point.y]));
+    for format in [Format::Obj, Format::Ply, Format::PlyBigEndian, Format::Stl, Format::StlAscii] {
+        store(format.extension(), written(&read(&obj), format));
+    }
+    store("ply", ply_of_every_part());
+    store("plain", "no mesh at all\n");
+    store("tables", crate::tables::splats());
+    store("tables", crate::tables::compressed_splats());
 }
 
 #[cfg(feature = "cli")]

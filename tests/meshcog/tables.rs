@@ -24,7 +24,7 @@ fn numbered(name: &str, count: usize) -> Vec<String> {
 }
 
 /// Three channels of four floats, which differ little between the channels.
-fn splats() -> Vec<u8> {
+pub fn splats() -> Vec<u8> {
     let random = &mut Rng::with_seed(1);
     let mut floats: Vec<f32> = Vec::new();
     for row in 0..ROWS {
@@ -38,7 +38,7 @@ fn splats() -> Vec<u8> {
 }
 
 /// Words of three fields each, and then bytes of which the last five repeat the first.
-fn compressed_splats() -> Vec<u8> {
+pub fn compressed_splats() -> Vec<u8> {
     let random = &mut Rng::with_seed(1);
     let mut body = Vec::new();
     for _ in 0..ROWS {

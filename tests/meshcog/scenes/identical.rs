@@ -1,7 +1,8 @@
 //! Scenes that come back byte for byte.
 
+use super::document::{Document, FLOAT};
 use super::samples::*;
-use crate::identical::assert_spelled;
+use crate::identical::{assert_spelled, store};
 
 #[test]
 fn the_layout_of_json_is_learned_once() {
@@ -16,15 +17,28 @@ fn the_layout_of_json_is_learned_once() {
     }
 }
 
+#[test]
+#[ignore = "writes into the source tree"]
+fn store_missing_files() {
+    let document = with_negative_zeros();
+    let json: serde_json::Value = serde_json::from_slice(&document.embedded()).unwrap();
+    store("glb", document.glb());
+    store("gltf", serde_json::to_string_pretty(&json).unwrap());
+}
+
+fn with_negative_zeros() -> Document {
+    let mut document = simple();
+    let flat = Patch::rough(6, 1).rows(|point| [point.x, point.y, if point.x < point.y { -0.0 } else { 0.0 }]);
+    let positions = document.add_accessor(FLOAT, &flat);
+    document.show([serde_json::json!({"attributes": {"POSITION": positions}, "mode": 0})]);
+    document
+}
+
 #[cfg(feature = "cli")]
 #[test]
 fn buffer_files_come_back_and_are_compared() {
     let folder = crate::support::process::Folder::new();
-    let patch = Patch::rough(6, 1);
-    let mut document = simple();
-    let flat = patch.rows(|point| [point.x, point.y, if point.x < point.y { -0.0 } else { 0.0 }]);
-    let positions = document.add_accessor(super::document::FLOAT, &flat);
-    document.show([serde_json::json!({"attributes": {"POSITION": positions}, "mode": 0})]);
+    let mut document = with_negative_zeros();
     folder.put("kit/scene.gltf", document.gltf("data/scene.bin"));
     folder.put("kit/data/scene.bin", &document.buffer);
     folder.run("pack --identical kit/scene.gltf -o scene.cog").succeeds();
