@@ -43,13 +43,13 @@ const fn row(name: &'static str, verbs: &'static [Verb], apply: Apply) -> Settin
 }
 
 static SETTINGS: &[Setting] = &[
-    row("identical", &[Pack], Switch(Options::identical)),
     row("lossy", &[Pack], Switch(Options::lossy)),
     row("max_error", &[Pack], Number(Options::max_error)),
     row("tolerance", &[Pack, Detect], Number(Options::tolerance)),
     row("grid", &[Pack], Number(Options::grid)),
     row("uv_error", &[Pack], Number(Options::uv_error)),
     row("normal_error", &[Pack], Number(Options::normal_error)),
+    row("identical", &[Pack], Switch(Options::identical)),
     row("keep_order", &[Pack], Switch(Options::keep_order)),
     row("no_comments", &[Pack], Switch(|options, on| options.comments(!on))),
     row("symmetry", &[Pack], Switch(Options::symmetry)),
