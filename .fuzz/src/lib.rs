@@ -21,7 +21,9 @@ pub fn written(mesh: &Mesh, format: Format) -> Vec<u8> {
 
 pub fn write_every_format(mesh: &Mesh) {
     for format in [Format::Obj, Format::Ply, Format::PlyAscii, Format::Stl, Format::StlAscii, Format::Glb] {
-        written(mesh, format);
+        if let Err(error) = meshcog::write_to(mesh, format, Vec::new()) {
+            assert!(error.to_string().contains("would be empty"), "{error}");
+        }
     }
 }
 

@@ -30,10 +30,9 @@ fn pack_and_unpack_use_the_usual_names() {
     );
     folder.run("unpack other.cog").succeeds();
     folder.run("unpack other.cog -o other.PLY").succeeds();
-    assert!(
-        folder.get("other.obj").starts_with(b"v ")
-            && folder.get("other.PLY").starts_with(b"ply\nformat binary_little_endian")
-    );
+    assert!(folder.get("other.obj").starts_with(b"v "));
+    // The vase has faces of several sizes, which trimesh only reads as text.
+    assert!(folder.get("other.PLY").starts_with(b"ply\nformat ascii"));
 }
 
 #[test]

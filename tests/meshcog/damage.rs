@@ -89,9 +89,11 @@ fn fuzzing_regressions() {
         };
         count += 1;
         let Ok(mesh) = mesh else { continue };
-        [Format::Obj, Format::Ply, Format::PlyAscii, Format::Stl, Format::StlAscii, Format::Glb]
-            .iter()
-            .for_each(|&format| _ = written(&mesh, format));
+        for format in [Format::Obj, Format::Ply, Format::PlyAscii, Format::Stl, Format::StlAscii, Format::Glb] {
+            if let Err(error) = meshcog::write_to(&mesh, format, Vec::new()) {
+                assert!(error.to_string().contains("would be empty"), "{error}");
+            }
+        }
         if path.extension().unwrap() != "cog" {
             assert_exact(&mesh);
             round_trip(&mesh, &options.tolerance(0.01).uv_error(0.01).normal_error(2.0));

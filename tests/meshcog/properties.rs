@@ -67,7 +67,11 @@ proptest! {
 
     #[test]
     fn any_mesh_comes_back_exactly(obj in soup(), format in prop::sample::select(vec![Format::Obj, Format::Obj, Format::Ply, Format::PlyAscii, Format::Stl])) {
-        let mesh = read(written(&read(obj), format));
+        let source = read(obj);
+        // Without a triangle there is no STL to start from.
+        let has_triangle = source.cells().any(|cell| cell.kind() == meshcog::CellKind::Face && cell.vertices().len() > 2);
+        prop_assume!(has_triangle || format != Format::Stl);
+        let mesh = read(written(&source, format));
         let (_, copy) = round_trip(&mesh, &Options::default());
         let cells = |mesh: &meshcog::Mesh| contents(mesh).into_iter().filter(|line| format != Format::Stl || !line.contains("NaN")).collect::<Vec<_>>();
         prop_assert_eq!(cells(&copy), cells(&mesh));
