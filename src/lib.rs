@@ -48,6 +48,7 @@ mod picture;
 mod scene;
 mod settings;
 mod symmetry;
+mod unfolding;
 mod waves;
 
 pub use accuracy::Demand;
@@ -62,6 +63,7 @@ pub use api::pack::{Packed, pack};
 pub use api::picture::{picture, picture_of_cog};
 pub use api::quotient::{Quotient, quotient};
 pub use api::source::{Source, pack_bytes, pack_file};
+pub use api::unfolding::{unfolding, unfolding_of_cog};
 pub use api::unpack::{Info, StreamSize, info, is_cog, original, unpack};
 pub use api::update::{Stale, UpdateLog};
 pub use api::verify::{Verified, verify, verify_bytes, verify_file};
@@ -76,3 +78,4 @@ pub use mesh::{Batch, Bounds, Cell, CellKind, Counts, Format, Mesh, TriangleBuff
 pub use mesh::{MeshBuilder, Per, PropertyValues, Scalar};
 pub use options::{Limits, Options, Progress, Stage};
 pub use settings::Verb;
+pub use unfolding::{Mirror, Pose, Role, Unfolding};

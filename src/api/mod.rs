@@ -14,6 +14,7 @@ pub mod picture;
 pub mod quotient;
 mod scene_files;
 pub mod source;
+pub mod unfolding;
 pub mod unpack;
 pub mod update;
 pub mod verify;

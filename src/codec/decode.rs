@@ -97,7 +97,6 @@ fn decode_surface(streams: &[Stream<&[u8]>], with_poses: bool, options: &Options
 }
 
 /// The welded surface of a mesh, with the pose of each cell.
-#[cfg(feature = "picture")]
 pub fn posed_surface(streams: &[Stream<&[u8]>], options: &Options) -> Result<Surface> {
     Ok(decode_surface(streams, true, options)?.1)
 }

@@ -14,5 +14,4 @@ pub mod tables;
 pub mod v1;
 
 pub use decode::{Decoded, SURFACE_SHARE, Scaffold, decode, decode_mesh, decode_with_scaffold};
-#[cfg(feature = "picture")]
 pub use {decode::posed_surface, v1::surface::Surface};

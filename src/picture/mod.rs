@@ -6,10 +6,10 @@ mod marks;
 
 use rayon::prelude::*;
 
-use crate::codec::Surface;
 use crate::error::Result;
 use crate::geometry::{BoundingBox, Vec3};
-use crate::mesh::{CellId, CellKind, Id, Shape, Triangulator};
+use crate::mesh::{CellId, CellKind, Shape, Triangulator};
+use crate::unfolding::{Pose, Role, Unfolding};
 use camera::Camera;
 use canvas::{Canvas, Colour, Paint};
 use marks::Marks;
@@ -30,28 +30,18 @@ const IMAGES: [[Colour; 3]; 2] = [
 /// Edges are drawn on meshes of up to this many cells.
 const MOST_OUTLINED_CELLS: usize = 12_000;
 
-/// Whether a cell is one that the file stores for a piece, and its colour.
-fn colour_of(surface: &Surface, cell: CellId) -> (bool, Colour) {
-    let pose = surface.pose(cell);
-    if pose.class == CellId::NONE {
-        return (false, PLAIN);
+fn colour_of(pose: &Pose) -> Colour {
+    let tint = if pose.is_mirrored() { 2 } else { pose.element_number.count_ones() as usize % 2 };
+    match pose.role {
+        Role::Plain => PLAIN,
+        Role::Lift => LIFT,
+        Role::Image => IMAGES[0][tint],
+        Role::Copy => IMAGES[1][tint],
     }
-    let [element, placement] = [pose.element, pose.placement].map(|index| surface.matrices[index as usize]);
-    let lift = surface.pose(pose.class);
-    let first_copy = pose.placement == lift.placement;
-    if first_copy && pose.element == lift.element {
-        return (true, LIFT);
-    }
-    let tint = if (element * placement).determinant() < 0.0 {
-        2
-    } else {
-        (pose.element - lift.element).count_ones() as usize % 2
-    };
-    (false, IMAGES[usize::from(!first_copy)][tint])
 }
 
 /// The direction to look from: the corner that shows the most of the lifts, with the top and the front preferred.
-fn viewpoint(surface: &Surface, extent: &BoundingBox) -> Vec3 {
+fn viewpoint(unfolding: &Unfolding, extent: &BoundingBox) -> Vec3 {
     let size = extent.high - extent.low;
     // A flat mesh is seen mostly from its broad side.
     let [thin, middle, _] = size.axes_by_size();
@@ -61,8 +51,10 @@ fn viewpoint(surface: &Surface, extent: &BoundingBox) -> Vec3 {
     let trial = |corner: usize| {
         let eye = Vec3(std::array::from_fn(|axis| if corner >> axis & 1 == 0 { base[axis] } else { -base[axis] }));
         let (eye, mut canvas) = (eye.unit().unwrap_or_default(), Canvas::new(TRIAL_SIZE, [0.0; 3]));
-        let camera = Camera::new(eye, extent.centre(), surface.shape.points.iter(), &canvas);
-        draw_cells(&mut canvas, &camera, &surface.shape, |cell| [f32::from(colour_of(surface, cell).0); 3]);
+        let camera = Camera::new(eye, extent.centre(), unfolding.shape.points.iter(), &canvas);
+        draw_cells(&mut canvas, &camera, &unfolding.shape, |cell| {
+            [f32::from(unfolding.pose_of(cell).role == Role::Lift); 3]
+        });
         (canvas.redness() * if eye[1] < 0.0 { 0.4 } else { 1.0 } * if eye[2] < 0.0 { 0.7 } else { 1.0 }, eye)
     };
     let trials: Vec<(f32, Vec3)> = (0..8).into_par_iter().map(trial).collect();
@@ -95,12 +87,12 @@ fn draw_cells(canvas: &mut Canvas, camera: &Camera, shape: &Shape, colour: impl 
     }
 }
 
-pub fn draw(surface: &Surface) -> Result<Vec<u8>> {
-    let (shape, marks, mut canvas) = (&surface.shape, Marks::of(surface), Canvas::new(SIZE, BACKGROUND));
+pub fn draw(unfolding: &Unfolding) -> Result<Vec<u8>> {
+    let (shape, marks, mut canvas) = (&unfolding.shape, Marks::of(unfolding), Canvas::new(SIZE, BACKGROUND));
     let extent = shape.bounding_box();
     let camera =
-        Camera::new(viewpoint(surface, &extent), extent.centre(), shape.points.iter().chain(marks.points()), &canvas);
-    draw_cells(&mut canvas, &camera, shape, |cell| colour_of(surface, cell).1);
+        Camera::new(viewpoint(unfolding, &extent), extent.centre(), shape.points.iter().chain(marks.points()), &canvas);
+    draw_cells(&mut canvas, &camera, shape, |cell| colour_of(unfolding.pose_of(cell)));
     let outlined = shape.cells.of_kind(CellKind::Face).filter(|_| shape.cells.len() <= MOST_OUTLINED_CELLS);
     for (from, to) in outlined.flat_map(|face| shape.cells.edges(face)) {
         let [from, to] = [from, to].map(|corner| camera.project(shape.points[shape.cells.at(corner)]));
