@@ -39,6 +39,7 @@ mod api {
         pub mod reader;
     }
     pub mod header;
+    mod in_memory;
     pub mod json;
     pub mod unpack;
     pub mod write_to;

@@ -55,7 +55,7 @@ pub use accuracy::Demand;
 pub use api::archive::{Archive, ArchiveBuilder, PackedArchive, UnpackedArchive};
 pub use api::comparison::{Comparison, Difference, DifferenceKind};
 pub use api::detect::{Detection, detect};
-pub use api::files::{read, read_bytes, read_file, unpack_file, write, write_file};
+pub use api::files::{read, read_bytes, read_file, read_with_files, unpack_file, write, write_file};
 pub use api::header::{Header, header};
 pub use api::json::{header_json, info_json};
 pub use api::pack::{Packed, pack};

@@ -3,6 +3,7 @@
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::output::{folder_of, write_atomically};
 use super::scene_files;
@@ -30,10 +31,13 @@ pub fn read(path: impl AsRef<Path>, options: &Options) -> Result<Mesh> {
     let path = path.as_ref();
     check_header(path, options).map_err(|error| error.in_file(path))?;
     let bytes = read_file(path, options)?;
-    let folder = Folder::of_mesh_file(path, options);
-    let mesh = match gltf::is_gltf(&bytes) {
-        true => scene_files::read(&bytes, &folder, options),
-        false => formats::parse(&bytes, named_format(path), options),
+    parse_in(Folder::of_mesh_file(path, options), path, &bytes, options)
+}
+
+fn parse_in(folder: Folder, path: &Path, bytes: &[u8], options: &Options) -> Result<Mesh> {
+    let mesh = match gltf::is_gltf(bytes) {
+        true => scene_files::read(bytes, &folder, options),
+        false => formats::parse(bytes, named_format(path), options),
     };
     Ok(Mesh { folder, ..mesh.map_err(|error| error.in_file(path))? })
 }
@@ -56,6 +60,21 @@ pub(super) fn check_header(path: &Path, options: &Options) -> Result<()> {
 /// If the bytes are malformed, or past the [`Limits`](crate::Limits).
 pub fn read_bytes(bytes: &[u8], options: &Options) -> Result<Mesh> {
     Ok(Mesh { folder: Folder::unknown(options), ..formats::parse(bytes, None, options)? })
+}
+
+/// Like [`read`], for the `bytes` of a mesh that lies at `own_path` among other files in memory. Those serve as a
+/// glTF's buffer files, and as in [`Mesh::with_files`].
+///
+/// # Errors
+/// If the bytes are malformed or past the [`Limits`](crate::Limits), or a buffer is not among the files.
+pub fn read_with_files(
+    bytes: &[u8],
+    own_path: impl AsRef<Path>,
+    files: impl IntoIterator<Item = (impl Into<PathBuf>, impl Into<Arc<[u8]>>)>,
+    options: &Options,
+) -> Result<Mesh> {
+    let files = files.into_iter().map(|(path, bytes)| (path.into(), bytes.into()));
+    parse_in(Folder::in_memory(own_path.as_ref(), files), own_path.as_ref(), bytes, options)
 }
 
 /// Like [`unpack`], from a file.

@@ -5,6 +5,7 @@ pub mod comparison;
 pub mod detect;
 pub mod files;
 pub mod header;
+mod in_memory;
 pub mod json;
 mod output;
 pub mod pack;

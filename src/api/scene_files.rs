@@ -27,7 +27,11 @@ pub fn read(bytes: &[u8], folder: &Folder, options: &Options) -> Result<Mesh> {
     let mut fetch = |name: &str| {
         let unavailable = |reason: &str| Error::malformed(format!("the buffer {} {reason}", quoted(name.as_bytes())));
         let found = folder.find(Path::new(name)).map_err(|why| unavailable(why.reason()))?;
-        let bytes = read_file(&found.path, options);
+        let bytes = match folder.on_disk() {
+            Some(_) => read_file(&found.path, options),
+            // The reader adds up the sizes of the buffers, and checks them.
+            None => found.read(u64::MAX).map_err(|why| unavailable(why.reason())),
+        };
         files.push(found);
         bytes
     };

@@ -106,6 +106,11 @@ impl Folder {
         }
     }
 
+    /// The files that were looked for in memory and not found.
+    pub fn missed(&self) -> Vec<PathBuf> {
+        self.in_memory.as_ref().map(|files| files.missed()).unwrap_or_default()
+    }
+
     /// The names in the folder that `name` leads to from this one, sorted.
     pub fn entries(&self, name: &Path) -> Vec<OsString> {
         let Some(folder) = self.path() else { return Vec::new() };

@@ -18,6 +18,7 @@ mod detection;
 mod folders;
 mod headers;
 mod identical;
+mod in_memory;
 mod library;
 mod lossy;
 #[cfg(feature = "textures")]
