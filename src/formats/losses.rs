@@ -42,7 +42,7 @@ pub fn check_not_empty(mesh: &Mesh, format: Format) -> Result<()> {
     if keeps_something || mesh.positions.is_empty() {
         return Ok(());
     }
-    let target = format.extension().to_uppercase();
+    let target = format.extension().to_ascii_uppercase();
     Err(Error::invalid(format!(
         "the {target} would be empty, because the mesh has no faces; PLY and OBJ hold points and lines"
     )))
@@ -70,7 +70,7 @@ struct Losses<'a> {
 
 impl Losses<'_> {
     fn lose(&mut self, what: &str) {
-        self.warnings.add(format!("{} cannot hold {what}", self.format.extension().to_uppercase()));
+        self.warnings.add(format!("{} cannot hold {what}", self.format.extension().to_ascii_uppercase()));
     }
 
     /// Names a loss if the target is one of `targets`. Only then is the mesh searched for it.
@@ -232,7 +232,7 @@ impl Losses<'_> {
 
 /// Whether the nearest float is `value`, or prints as it.
 fn survives_as_float(value: f64) -> bool {
-    f64::from(value as f32) == value || zmij::Buffer::new().format(value as f32).parse() == Ok(value)
+    f64::from(value as f32) == value || fast_float2::parse(zmij::Buffer::new().format(value as f32)) == Ok(value)
 }
 
 /// Whether the corners on some vertex differ in an attribute.

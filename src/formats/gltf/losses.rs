@@ -37,7 +37,7 @@ pub fn name_losses(scene: &Scene, format: Format, warnings: &mut Warnings) -> Re
         (json.at(&["asset", "copyright"]).is_some(), "the copyright notice"),
         (!scene.document.other_chunks.is_empty(), "the further chunks of a GLB"),
     ];
-    let target = format.extension().to_uppercase();
+    let target = format.extension().to_ascii_uppercase();
     let mut lose = |what: &str| warnings.add(format!("{target} cannot hold {what}"));
     parts.into_iter().filter(|(is_lost, _)| *is_lost).for_each(|(_, what)| lose(what));
     let is_placed = |name: &[u8]| PLACED.iter().any(|own| name == *own || own.ends_with(b"_") && name.starts_with(own));

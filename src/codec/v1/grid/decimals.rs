@@ -9,7 +9,7 @@ const MOST_EXPONENT: i32 = 127;
 
 /// Parsing is correctly rounded, which `powi` is not.
 static POWERS: LazyLock<[f64; MOST_EXPONENT as usize + 1]> =
-    LazyLock::new(|| std::array::from_fn(|k| format!("1e{k}").parse().unwrap_or(1.0)));
+    LazyLock::new(|| std::array::from_fn(|k| fast_float2::parse(format!("1e{k}")).unwrap_or(1.0)));
 
 /// `mantissa · 10^exponent`: correctly rounded up to 2⁵³ and 10^±22, and deterministic beyond.
 #[inline]
