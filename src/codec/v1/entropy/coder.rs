@@ -40,7 +40,7 @@ pub trait Coder {
     }
 
     /// Codes the low `count` bits of `value`, the highest first.
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     fn bits(&mut self, mut count: u32, value: u64) -> u64 {
         let mut result = 0;
         while count > 0 {

@@ -112,7 +112,7 @@ impl Model {
     }
 
     /// Like [`Self::bit`], starting from the log-odds `bias`.
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub fn biased_bit<const N: usize>(
         &mut self,
         coder: &mut impl Coder,

@@ -52,7 +52,7 @@ impl Tables {
 
 impl Model {
     /// [`Self::bit`], for a caller that knows the model to be quick and so need not work out other contexts.
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub fn quick_bit(&mut self, coder: &mut impl Coder, question: u32, context: u32, bit: bool) -> bool {
         let slot = self.slot(question, 0, context);
         let counter = &mut self.quick.counters[slot];
@@ -65,7 +65,7 @@ impl Model {
     }
 
     /// Codes the length of the magnitude as one symbol, and its other bits and its sign raw.
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub fn quick_residual(&mut self, coder: &mut impl Coder, class: u32, scale: Scale, value: i64) -> i64 {
         let magnitude = value.unsigned_abs();
         let true_length = bit_length(magnitude);
