@@ -247,7 +247,7 @@ size_t meshcog_archive_count(const struct MeshcogArchive *archive);
 // Describes an entry, counted from 0. Each folder comes just before what it holds.
 enum MeshcogStatus meshcog_archive_entry(const struct MeshcogArchive *archive, size_t index, struct MeshcogEntry *out);
 
-// Decodes the mesh or the scene of this name.
+// Decodes the mesh or the scene of this name, with the materials and textures that a conversion needs.
 enum MeshcogStatus meshcog_archive_mesh(const struct MeshcogArchive *archive,
                                         const char *name,
                                         const char *const *options,

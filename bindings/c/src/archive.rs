@@ -138,7 +138,7 @@ pub unsafe extern "C" fn meshcog_archive_entry(
     }
 }
 
-/// Decodes the mesh or the scene of this name.
+/// Decodes the mesh or the scene of this name, with the materials and textures that a conversion needs.
 #[no_mangle]
 pub unsafe extern "C" fn meshcog_archive_mesh(
     archive: *const MeshcogArchive,
@@ -150,7 +150,7 @@ pub unsafe extern "C" fn meshcog_archive_mesh(
         answer(out, || {
             let archive = &object(archive, "archive")?.archive;
             let name = string(name, "name")?;
-            run(Verb::Unpack, options, |options| archive.mesh(name, options)).map(MeshcogMesh).map(give)
+            run(Verb::Unpack, options, |options| archive.mesh_with_files(name, options)).map(MeshcogMesh).map(give)
         })
     }
 }

@@ -38,7 +38,7 @@ impl Archive {
     }
 
     fn mesh(&self, py: Python, name: &str, settings: Settings) -> PyResult<Mesh> {
-        run(py, Verb::Unpack, settings, |options| self.0.mesh(self.stored_name(name), options).map(Mesh))
+        run(py, Verb::Unpack, settings, |options| self.0.mesh_with_files(self.stored_name(name), options).map(Mesh))
     }
 
     fn file(&self, py: Python, name: &str, settings: Settings) -> PyResult<Vec<u8>> {

@@ -1,4 +1,5 @@
 import copy
+import json
 import multiprocessing
 import os
 import pickle
@@ -72,6 +73,9 @@ def test_an_archive_is_the_commands_and_comes_apart(kit, command, tmp_path):
     archive = pickle.loads(pickle.dumps(meshcog.Archive(tmp_path / "kit.cog")))
     assert archive.meshes == ["domes/dome.obj", "house.obj"]
     assert archive.mesh("house.obj").materials == ["brick", "slate"]
+    meshcog.write(archive.mesh("house.obj"), tmp_path / "house.gltf")
+    materials = json.loads((tmp_path / "house.gltf").read_text())["materials"]
+    assert [own["pbrMetallicRoughness"]["baseColorFactor"][:3] for own in materials] == [[1, 0, 0], [0, 0, 1]]
     assert archive.file("house.mtl") == (kit / "house.mtl").read_bytes()
     assert archive.unpack(tmp_path / "part", only=["house.mtl"])["files_written"] == 1
     assert meshcog.verify(kit, cog, exact=True)["files_held"] == 3
