@@ -118,7 +118,7 @@ function about<Report>(verb: string, input: Bytes, options: ReadOptions, more: {
   return encoder.ask<Report>({ verb, input, entry, name, files, settings, ...more });
 }
 
-/** Compresses a mesh or a scene, and proves the result by decoding it. The bytes are those that the command writes. */
+/** Compresses a mesh or a scene, and proves the result by decoding it. */
 export async function pack(
   input: Bytes,
   { onReport, ...options }: PackSettings & ReadOptions & Reporting<PackReport> = {},
