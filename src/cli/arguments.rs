@@ -250,7 +250,7 @@ pub struct Pack {
     #[arg(long, value_enum, default_value_t = Symmetry::Auto)]
     symmetry: Symmetry,
     /// Store the barycentric subdivision on which the group acts regularly, as the paper does.
-    /// Unpacking gives the subdivided surface, not the original: 6 or 36 times the triangles, and a larger file
+    /// Unpacking gives the subdivided surface, not the original: many times the faces, and a larger file
     #[arg(long)]
     subdivide: bool,
 }
