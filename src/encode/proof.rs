@@ -5,11 +5,11 @@ use super::repair::repair;
 use super::snap::Snapped;
 use crate::codec::container::{Stream, borrowed, file_size};
 use crate::codec::methods::{Coder, Kind, Method, Port};
-use crate::codec::refinements::{Refinements, doubles};
+use crate::codec::refinements::Refinements;
 use crate::codec::{Decoded, decode_mesh};
 use crate::error::{Error, ErrorKind, Result};
 use crate::geometry::Vec3;
-use crate::mesh::{Correspondence, Format, Id, Inspector, Mesh, PointId, Welded, compare, gather};
+use crate::mesh::{Correspondence, Id, Inspector, Mesh, PointId, Welded, compare, gather};
 use crate::options::Options;
 
 /// The streams of a mesh, which have been decoded and compared with it.
@@ -88,8 +88,7 @@ impl Proof<'_> {
         let mut checked = Checked { streams, decoded, map, outcome: Outcome::default() };
         let has_facet_normals = self.mesh.normals().is_some() && checked.decoded.mesh.normals().is_none();
         let grid = self.snapped.map(|snapped| (snapped.grid, snapped.max_error));
-        let leaders = self.lead_with_earliest(&mut checked);
-        let mut refinements = Refinements { grid, positions: None, has_facet_normals, leaders };
+        let mut refinements = Refinements { grid, positions: None, has_facet_normals };
 
         if checked.decoded.bounds.max_error > 0.0 {
             let points = self.points_of_copy(&checked.map);
@@ -116,21 +115,6 @@ impl Proof<'_> {
             checked.outcome.turned_faces = harm.lost_faces;
         }
         Ok(Some(checked))
-    }
-
-    /// For each set of doubled faces of an OBJ, the place of the one that came first in the original, if any is out of
-    /// place. The map is changed as the decoder will change the mesh.
-    fn lead_with_earliest(&self, Checked { decoded, map, .. }: &mut Checked) -> Option<Vec<u32>> {
-        if self.mesh.format != Format::Obj || decoded.mesh.cell_columns.iter().any(|columns| !columns.is_empty()) {
-            return None;
-        }
-        let mut leaders = Vec::new();
-        for set in doubles(&decoded.mesh).iter() {
-            let earliest = (0..set.len()).min_by_key(|&place| map.cells[set[place]]).unwrap_or(0);
-            map.cells.swap(set[0].index(), set[earliest].index());
-            leaders.push(earliest as u32);
-        }
-        leaders.iter().any(|&place| place > 0).then_some(leaders)
     }
 
     fn inspector(&self, decoded: &Decoded) -> Inspector<'_> {
@@ -169,13 +153,9 @@ impl Proof<'_> {
         let method = Method::find(Kind::Refinements, 0)?;
         let Coder::Refinements(coder) = method.coder else { return Err(method.misplaced()) };
         let mut bytes = Vec::new();
-        // Writing changes the mesh too, so it gets a copy of as much as it looks at.
-        let mut copy = match refinements.leaders {
-            Some(_) => checked.decoded.mesh.clone(),
-            None => Mesh { positions: checked.decoded.mesh.positions.clone(), ..Mesh::default() },
-        };
+        let mut vertices = Mesh { positions: checked.decoded.mesh.positions.clone(), ..Mesh::default() };
         let mut bounds = checked.decoded.bounds;
-        coder.code(Port::Write(&mut bytes), &mut copy, &mut bounds, refinements, &self.options.limits)?;
+        coder.code(Port::Write(&mut bytes), &mut vertices, &mut bounds, refinements, &self.options.limits)?;
 
         checked.decoded.refine(&Stream { method, bytes: &bytes }, &self.options.limits)?;
         checked.streams.push(Stream { method, bytes });

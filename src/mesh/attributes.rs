@@ -113,10 +113,6 @@ impl Attributes {
     }
 
     /// The attributes that `change` makes of these.
-    pub fn values_mut(&mut self) -> impl Iterator<Item = &mut Attribute> {
-        self.0.iter_mut().map(|(_, attribute)| attribute)
-    }
-
     pub fn map(&self, mut change: impl FnMut(Role, &Attribute) -> Attribute) -> Self {
         Self(self.iter().map(|(role, attribute)| (role, change(role, attribute))).collect())
     }

@@ -82,26 +82,3 @@ fn verify_notices_other_statements() {
     let error = meshcog::verify(&read(obj("o A; g G; f")), packed.bytes(), &Options::default()).unwrap_err();
     assert!(error.to_string().contains("statements differ"), "{error}");
 }
-
-#[test]
-fn of_faces_on_the_same_vertices_the_first_stays_first() {
-    // A strip with both sides, on which the side that comes first changes from face to face.
-    let mut file: String = (0..40).map(|k| format!("v {} {} 0\n", k / 2, k % 2)).collect();
-    file += "vn 0 0 1\nvn 0 0 -1\n";
-    let is_front_first = |quad: usize| quad % 3 != 1;
-    for quad in 0..19 {
-        let [a, b, c, d] = [1, 3, 4, 2].map(|corner| 2 * quad + corner);
-        let front = format!("f {a}//1 {b}//1 {c}//1 {d}//1\n");
-        let back = format!("f {d}//2 {c}//2 {b}//2 {a}//2\n");
-        file += &if is_front_first(quad) { front + &back } else { back + &front };
-    }
-    for options in [Options::default(), Options::default().symmetry(false), Options::default().lossy(true)] {
-        let copy = read(unpacked(&file, &options));
-        let positions: Vec<[f64; 3]> = copy.positions().collect();
-        for quad in 0..19 {
-            let middle = |cell: &meshcog::Cell| cell.vertices().iter().map(|&v| positions[v as usize][0] / 4.0).sum();
-            let first = copy.cells().find(|cell| f64::floor(middle(cell)) == quad as f64).unwrap();
-            assert_eq!(first.normal(0).unwrap()[2] > 0.0, is_front_first(quad), "{quad} with {options:?}");
-        }
-    }
-}

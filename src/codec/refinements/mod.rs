@@ -1,15 +1,13 @@
 //! The refinements stream: the last touches to a decoded mesh. It gives finer positions to the few vertices that
-//! rounding would harm, or rounds all to a user's grid; it works out facet normals, and orders doubled faces.
+//! rounding would harm, or rounds all to a user's grid, and works out facet normals.
 //!
 //! `docs/format/refinements.md` specifies it.
 
-mod doubles;
 mod ladder;
 mod moves;
 
 use rayon::prelude::*;
 
-pub use doubles::doubles;
 pub use ladder::Ladder;
 
 use super::methods::{Kind, Port, RefinementsMethod};
@@ -34,13 +32,11 @@ pub struct Refinements {
     /// Where every rounded vertex is to be, if any is to move.
     pub positions: Option<Vec<Vec3>>,
     pub has_facet_normals: bool,
-    /// For each set of [`doubles`], the place of the face that is to come first, if any is to move.
-    pub leaders: Option<Vec<u32>>,
 }
 
 impl Refinements {
     pub fn is_empty(&self) -> bool {
-        self.grid.is_none() && self.positions.is_none() && !self.has_facet_normals && self.leaders.is_none()
+        self.grid.is_none() && self.positions.is_none() && !self.has_facet_normals
     }
 }
 
@@ -75,9 +71,6 @@ fn refine(
     } else if coder.flag(truth.positions.is_some()) {
         let truth = truth.positions.as_deref().unwrap_or_default();
         moves::code(coder, Ladder::new(bounds.max_error), &mut mesh.positions, truth, limits)?;
-    }
-    if coder.flag(truth.leaders.is_some()) {
-        doubles::code(coder, mesh, truth.leaders.as_deref().unwrap_or_default())?;
     }
     if has_facet_normals {
         if mesh.normals().is_some() {
