@@ -12,7 +12,7 @@ fn every_stored_scene_decodes_to_the_same_bytes() {
     assert!(!scenes.is_empty());
     for path in scenes.into_iter().map(|entry| entry.unwrap().path()) {
         let mut glb = Vec::new();
-        let scene = meshcog::unpack_file(&path, &meshcog::Options::default()).unwrap();
+        let scene = meshcog::unpack(&std::fs::read(&path).unwrap(), &meshcog::Options::default()).unwrap();
         meshcog::write_to(&scene, meshcog::Format::Glb, &mut glb).unwrap();
         let ending = format!("_{:08x}.cog", crc32fast::hash(&glb));
         assert!(path.to_string_lossy().ends_with(&ending), "{} gives {ending}", path.display());
