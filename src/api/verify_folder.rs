@@ -23,8 +23,8 @@ use crate::waves::waves;
 
 /// Checks that `other` holds every file of the folder `original`. A mesh `a/b.obj` is held by `a/b.obj.cog` as
 /// [`verify`](crate::verify) judges it, or by an `a/b.obj` with the same values. A buffer file is held if its scene is.
-/// Any other
-/// file is held by the same bytes. A copy must also have the same run bits, empty folders and links to folders.
+/// Any other file is held by the same bytes. A copy must also have the same run bits, empty folders and links to
+/// folders.
 ///
 /// Where `other` is a folder of `.cog` files, what is no mesh need not be there, and is only named as
 /// [left behind](DifferenceKind::LeftBehind). The two may be one folder, with each `.cog` beside its mesh.
