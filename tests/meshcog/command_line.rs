@@ -58,7 +58,7 @@ fn pack_options_reach_the_file() {
             .all(|word| folder.run("info rich.OBJ.cog").text().contains(word))
     );
     assert_eq!(folder.run("pack vase.obj --subdivide --json").succeeds().json()["subdivisions"], 1);
-    assert!(folder.run("pack --help").text().contains("6 or 36 times the triangles"));
+    assert!(folder.run("pack --help").text().contains("many times the faces"));
 }
 
 #[test]
