@@ -93,7 +93,7 @@ test("a conversion takes materials from files, or asks for them", async () => {
     assert.equal(jsonOf(glb).images[0].mimeType, "image/png");
   }
   // While the material file is missing, one with the name of the mesh would do.
-  assert.deepEqual(asked, ["shared/tile.mtl", "props/tile.mtl", "shared/red no 1.png"]);
+  assert.deepEqual(asked, ["surfaces/tile.mtl", "props/tile.mtl", "surfaces/red no 1.png"]);
   const warnings = [];
   await unpack(cog, { format: "glb", onWarning: (warning) => warnings.push(warning) });
   assert.match(warnings.join(), /tile\.mtl/);
@@ -112,7 +112,7 @@ test("an archive lists and gives its files", async () => {
   const { format, entries } = await header(cog);
   assert.equal(format, "archive");
   assert.equal(entries.filter(({ kind }) => kind !== "folder").length, 7);
-  assert.deepEqual(Buffer.from(await unpack(cog, { entry: "shared/tile.mtl" })), tile["shared/tile.mtl"]);
+  assert.deepEqual(Buffer.from(await unpack(cog, { entry: "surfaces/tile.mtl" })), tile["surfaces/tile.mtl"]);
   assert.deepEqual((await triangles(cog, { entry: "props/tile.obj" })).batches, [
     { name: "tile", material: "paint", start: 0, count: 6 },
   ]);

@@ -26,11 +26,11 @@ function pixel(red, green, blue) {
 /** A square with a red texture, whose material file is in another folder. */
 export const tile = {
   "props/tile.obj": Buffer.from(
-    "mtllib ../shared/tile.mtl\no tile\nv -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\nvt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\n" +
+    "mtllib ../surfaces/tile.mtl\no tile\nv -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\nvt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\n" +
       "usemtl paint\nf 1/1 2/2 3/3\nf 1/1 3/3 4/4\n",
   ),
-  "shared/tile.mtl": Buffer.from("newmtl paint\nKd 1 1 1\nmap_Kd red no 1.png\n"),
-  "shared/red no 1.png": pixel(255, 0, 0),
+  "surfaces/tile.mtl": Buffer.from("newmtl paint\nKd 1 1 1\nmap_Kd red no 1.png\n"),
+  "surfaces/red no 1.png": pixel(255, 0, 0),
 };
 
 const accessor = (bufferView, type, count, more) => ({ bufferView, type, count, componentType: 5126, ...more });
@@ -47,7 +47,7 @@ export const flag = {
       meshes: [{ primitives: [{ attributes: { POSITION: 0, TEXCOORD_0: 1 }, material: 0 }] }],
       materials: [{ name: "cloth", pbrMetallicRoughness: { baseColorTexture: { index: 0 }, metallicFactor: 0 } }],
       textures: [{ source: 0 }],
-      images: [{ uri: "../shared/green%20cloth.png" }],
+      images: [{ uri: "../surfaces/green%20cloth.png" }],
       animations: [
         { samplers: [{ input: 2, output: 3 }], channels: [{ sampler: 0, target: { node: 0, path: "translation" } }] },
       ],
@@ -64,7 +64,7 @@ export const flag = {
   "scenes/flag.bin": Buffer.from(
     new Float32Array([[-1, -1, 0, 1, -1, 0, 0, 1, 0], [0, 0, 1, 0, 0, 1], [0, 1], [0, 0, 0, 5, 0, 0]].flat()).buffer,
   ),
-  "shared/green cloth.png": pixel(0, 255, 0),
+  "surfaces/green cloth.png": pixel(0, 255, 0),
 };
 
 export function jsonOf(glb) {
